@@ -1,5 +1,6 @@
 """The routes. They serve the page alone, and change with it."""
 
+import re
 from collections.abc import Awaitable, Callable, Iterator
 from functools import partial
 from importlib.util import find_spec
@@ -10,7 +11,7 @@ from pydantic import ValidationError
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import FileResponse, JSONResponse, Response
+from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
 from sdmodel.errors import InputError, SdmodelError
@@ -21,7 +22,8 @@ from sdmodel.web.questions import Choices, Comparison, Named, Question, Trace
 Asked = TypeVar("Asked", bound=Question)
 
 # Stated, because some systems' own tables call a script plain text.
-_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
+_TYPES = {".css": "text/css", ".js": "text/javascript"}
+_STATIC = Path(__file__).parent / "static"
 
 
 def make_app(explorer: Explorer, jobs: Jobs) -> Starlette:
@@ -49,24 +51,32 @@ def make_app(explorer: Explorer, jobs: Jobs) -> Starlette:
         slow("diagram", Named, explorer.diagram),
         slow("trace", Trace, explorer.trace),
     ]
-    return Starlette(routes=[*questions, *(_file(*each) for each in _files().items())])
+    plotly = _plotly_script()
+    files = [plotly, *(path for path in _STATIC.iterdir() if path.suffix in _TYPES)]
+    return Starlette(routes=[*questions, _page(plotly), *map(_file, files)])
 
 
-def _files() -> dict[str, Path]:
+def _plotly_script() -> Path:
+    package = find_spec("plotly")
+    assert package and package.origin
+    return Path(package.origin).parent / "package_data" / "plotly.min.js"
+
+
+def _page(plotly: Path) -> Route:
+    # Unless it finds their ids in use, Plotly adds styles for maps, which our policy forbids.
+    ids = re.findall(rb'getElementById\("([0-9a-f]{64})"\)', plotly.read_bytes())
+    taken = "".join(f'<template id="{each.decode()}"></template>' for each in ids)
+    text = (_STATIC / "index.html").read_text("utf-8").replace("</head>", f"{taken}</head>")
+    return Route("/", lambda _: HTMLResponse(text))
+
+
+def _file(path: Path) -> Route:
     """Each has a route of its own, so no part of a request ever becomes a path."""
-    static = Path(__file__).parent / "static"
-    plotly = find_spec("plotly")
-    assert plotly and plotly.origin
-    own = {f"/{path.name}": path for path in static.iterdir() if path.suffix in _TYPES}
-    script = Path(plotly.origin).parent / "package_data" / "plotly.min.js"
-    return own | {"/": static / "index.html", "/plotly.min.js": script}
 
-
-def _file(address: str, path: Path) -> Route:
     async def endpoint(_: Request) -> Response:
         return FileResponse(path, media_type=_TYPES[path.suffix])
 
-    return Route(address, endpoint)
+    return Route(f"/{path.name}", endpoint)
 
 
 def _question(

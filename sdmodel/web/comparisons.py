@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from sdmodel.analysis.declared import find
 from sdmodel.analysis.likelihoods import error_bar
 from sdmodel.analysis.outcomes import EVERYONE
 from sdmodel.analysis.targets import BASELINE
@@ -34,13 +33,13 @@ class View:
     def __init__(self, runner: Runner, controls: Controls, asked: Comparison) -> None:
         self._runner, self._controls, self._asked = runner, controls, asked
         self._study = study = runner.study
-        self._outcome = find("outcome", asked.outcome, study.outcomes)
+        self._outcome = runner.added or study.outcomes[asked.outcome]
         self._groups, self._unit = study.groups(self._outcome), study.unit(self._outcome)
         if asked.group not in self._groups:
             problem = unknown("group", asked.group, self._groups.labels)
             raise InputError(f"In '{self._outcome.name}' {problem}")
         self._group = self._groups.position(asked.group)
-        self._first_row = runner.row(self._outcome, 0)
+        self._first_row = runner.first_row(self._outcome)
         if asked.time not in runner.times:
             raise InputError(f"Results are not saved at time {asked.time:g}.")
         self._at = int(np.searchsorted(runner.times, asked.time))
@@ -53,6 +52,7 @@ class View:
                 {"title": each.title} | {name: plottable(v) for name, v in reading.columns.items()}
                 for each, reading in zip(scenarios, readings, strict=True)
             ],
+            "title": self._outcome.heading,
             "observations": list(self._observations()),
             "unit": unit_in_words(self._unit),
             "changeUnit": unit_in_words(change_unit(self._unit)),
@@ -160,5 +160,7 @@ class View:
             )
             if names := listing(dict.fromkeys(held)):
                 yield f"{choice.title} fixes {names}, so its band leaves out that uncertainty."
+        if self._runner.added and study.members == "people":
+            yield "This is a mean over everyone simulated, whether or not it applies to them."
         if self._runner.thinned:
             yield f"Only {len(self._runner.times):,} of the model's saved times are shown."

@@ -6,16 +6,14 @@ from typing import Any
 
 from sdmodel.analysis.study import Study
 from sdmodel.errors import InputError
-from sdmodel.model.addressing import address
 from sdmodel.model.causes import mentions
 from sdmodel.model.dimensions import cell_name
 from sdmodel.model.expressions import Lookup, walk
 from sdmodel.model.names import canonical
 from sdmodel.model.printing import expression_text
-from sdmodel.model.structure import Structure
 from sdmodel.model.variables import Graph, Parameter, Series, Variable
 from sdmodel.web.questions import MOST_POINTS
-from sdmodel.web.values import plain
+from sdmodel.web.values import one_cell, plain
 
 _STOPS = 100  # at least, along a slider
 
@@ -27,16 +25,6 @@ def adjustable(variable: Variable) -> bool:
 
 def unit_in_words(unit: str) -> str:
     return "dimensionless" if unit.casefold() in ("1", "dmnl") else unit or "no unit declared"
-
-
-def one_cell(model: Structure, name: str) -> tuple[Variable, int]:
-    place = address(model, name)
-    variable, cell = place.variable, int(place.cells[0])
-    if len(place.cells) > 1:
-        raise InputError(f"'{name}' is an array. Name one of its cells.")
-    if variable.defined is not None and not variable.defined.flat[cell]:
-        raise InputError(f"The model does not define '{name}'.")
-    return variable, cell
 
 
 class Controls:

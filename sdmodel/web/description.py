@@ -9,6 +9,8 @@ from sdmodel.model.dimensions import cell_names, size_of
 from sdmodel.model.variables import Variable
 from sdmodel.report.drawing import COLOURS, GREY
 from sdmodel.web.controls import Controls, adjustable, unit_in_words
+from sdmodel.web.downloads import Opened
+from sdmodel.web.plotted import can_be_plotted
 from sdmodel.web.questions import MOST_PINS
 from sdmodel.web.runs import Runner
 from sdmodel.web.values import cell_by_cell, plain
@@ -16,7 +18,7 @@ from sdmodel.web.values import cell_by_cell, plain
 _MOST_CELLS_AS_LEVERS = 12  # a larger array is reached through the search for inputs
 
 
-def describe(runner: Runner, controls: Controls) -> dict[str, Any]:
+def describe(runner: Runner, controls: Controls, opened: Opened) -> dict[str, Any]:
     study, model = runner.study, runner.study.model
     variables = [each for each in model.shown() if not is_clock_setting(each)]
     switches = {
@@ -26,6 +28,8 @@ def describe(runner: Runner, controls: Controls) -> dict[str, Any]:
         "title": study.title,
         "summary": study.summary,
         "settings": study.settings,
+        "served": opened.in_brief(study, runner.draws if runner.banded else None),
+        "noStudyFile": opened.why_no_study_file,
         "timeUnit": model.time_unit,
         "times": runner.times.tolist(),
         "draws": runner.draws if runner.banded else 0,
@@ -50,7 +54,9 @@ def describe(runner: Runner, controls: Controls) -> dict[str, Any]:
             for each in study.scenarios.values()
         ],
         "variables": [
-            _variable(each) | {"input": adjustable(each) and each.name not in switches}
+            _variable(each)
+            | {"input": adjustable(each) and each.name not in switches}
+            | {"plotted": can_be_plotted(study, each)}
             for each in variables
         ],
         "sectors": list(dict.fromkeys(each.sector for each in variables if each.sector)),

@@ -4,12 +4,15 @@ import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import tomlkit
 
 from sdmodel.analysis.companions import known_to
 from sdmodel.analysis.declared import find
+from sdmodel.analysis.study import Study
 from sdmodel.analysis.targets import BASELINE
 from sdmodel.errors import InputError
 from sdmodel.formats.study_file.scenarios import scenarios_as_toml
@@ -23,7 +26,7 @@ STUDY_FILE = "scenarios.toml"
 
 @dataclass(frozen=True)
 class Opened:
-    """How the study was opened, which a study file must repeat to get the same numbers."""
+    """How the study was opened. The same numbers come only from a study opened in the same way."""
 
     source: str
     data: Sequence[str | Path] = ()
@@ -33,14 +36,27 @@ class Opened:
     variants: Sequence[str] = ()
     values: Mapping[str, object] = field(default_factory=dict)
 
+    def in_brief(self, study: Study[Any], draws: int | None) -> str:
+        """Without folders, which differ between people who have the same files."""
+        files = [*self.data, *self.files.values(), *([self.fitted] if self.fitted else [])]
+        parts = [Path(self.source).name, *([self.companion] if self.companion else [])]
+        parts += [*(Path(each).name for each in files), *study.settings]
+        return "; ".join([*parts, *([f"{draws} {study.members}"] if draws else [])])
+
+    @property
+    def why_no_study_file(self) -> str:
+        if not self.companion:
+            return ""
+        return (
+            "There is no study file for a companion model, because a study file can extend only "
+            "the main one. Download the results, or keep the page's address."
+        )
+
 
 def study_file(runner: Runner, opened: Opened, choices: Sequence[Choice]) -> str:
     """Paths are absolute, since the file may be saved in any folder."""
-    if opened.companion:
-        raise InputError(
-            "A study file cannot extend a companion model, so it would not give these numbers. "
-            "Download the results, or keep the page's address."
-        )
+    if opened.why_no_study_file:
+        raise InputError(opened.why_no_study_file)
     study = runner.study
     names = runner.names[: len(choices)]
     variants = [find("variant", name, study.variants).overrides for name in opened.variants]
@@ -56,6 +72,9 @@ def study_file(runner: Runner, opened: Opened, choices: Sequence[Choice]) -> str
         files={name: Path(each).absolute() for name, each in opened.files.items()},
         fitted=opened.fitted and Path(opened.fitted).absolute(),
     )
+    if added := runner.added:
+        outcome = {"value": added.value, "title": added.title, "headline": added.headline}
+        text += "\n" + tomlkit.dumps({"outcomes": {added.name: outcome}})
     return (
         f"# One run: sdmodel run {STUDY_FILE} --scenario {names[0]}\n"
         f"# Means and intervals: sdmodel report {STUDY_FILE}\n"

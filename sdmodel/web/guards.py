@@ -1,5 +1,7 @@
 """Answer only this machine's own page, and only requests of a bounded size."""
 
+from uuid import uuid4
+
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -26,6 +28,8 @@ _HEADERS = {
 class Guard:
     def __init__(self, app: ASGIApp, port: int) -> None:
         self._app = app
+        # By this a page knows that it was built from an earlier server, perhaps of another model.
+        self._headers = _HEADERS | {"x-sdmodel-instance": uuid4().hex}
         # Any other name may be another site's, pointed at this machine.
         suffixes = [f":{port}", *([""] if port == 80 else [])]
         self._hosts = [name + suffix for name in (LOOPBACK, "localhost") for suffix in suffixes]
@@ -33,7 +37,7 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(_HEADERS)
+                MutableHeaders(scope=message).update(self._headers)
             await send(message)
 
         refusal = self._refusal(scope["method"], Headers(scope=scope))

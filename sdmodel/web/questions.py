@@ -39,13 +39,13 @@ class Goal(Question):
 
 
 class Choices(Question):
-    """The scenario on the sliders, then the pinned ones."""
+    """The scenario on the sliders, then the pinned ones; and an outcome or a variable's cell."""
 
     scenarios: Annotated[list[Choice], Field(min_length=1, max_length=1 + MOST_PINS)]
+    outcome: Name
 
 
 class Comparison(Choices):
-    outcome: Name
     group: Name
     time: FiniteFloat
     goal: Goal | None = None

@@ -1,6 +1,5 @@
 """Run the page's scenarios: once for the lines, and over draws for the bands."""
 
-import itertools
 import threading
 import warnings
 from collections import OrderedDict
@@ -17,8 +16,8 @@ from sdmodel.analysis.targets import BASELINE
 from sdmodel.analysis.uncertainty import draws_needed, is_random
 from sdmodel.errors import InputError, SdmodelWarning, SimulationError
 from sdmodel.model.dimensions import Floats, size_of
-from sdmodel.model.names import canonical
 from sdmodel.runtime.execution import Progress
+from sdmodel.web.plotted import unused
 from sdmodel.web.questions import MOST_PINS, Choice
 from sdmodel.web.values import scenario_of
 
@@ -46,7 +45,12 @@ class Figures:
 
 
 class Runner:
-    def __init__(self, study: Study[Any], draws: int | None = None) -> None:
+    """`added` is an outcome that the study did not declare."""
+
+    def __init__(
+        self, study: Study[Any], draws: int | None = None, added: Outcome | None = None
+    ) -> None:
+        self.added, study = added, study.extended(outcomes=[added]) if added else study
         self.study, clock = study, study.model.clock
         if not study.outcomes:
             raise InputError(f"'{study.name}' has no outcomes to explore.")
@@ -68,14 +72,14 @@ class Runner:
         ]
         wanted = ["explored", *(f"pinned_{i + 1}" for i in range(MOST_PINS))]
         #: For the page's scenarios, apart from any of the study's own.
-        self.names = [_unused(name, study) for name in wanted]
+        self.names = [unused(name, study.scenarios) for name in wanted]
         self._name = self.names[0]
         self._lock = threading.Lock()
         self._lines: OrderedDict[object, Floats] = OrderedDict()
         self._bands: OrderedDict[object, tuple[Figures, Figures]] = OrderedDict()
 
-    def row(self, outcome: Outcome, group: int) -> int:
-        return self.rows.index((outcome.name, self.study.groups(outcome).labels[group]))
+    def first_row(self, outcome: Outcome) -> int:
+        return self.rows.index((outcome.name, self.study.groups(outcome).labels[0]))
 
     def rounds(self, choices: Sequence[Choice]) -> list[int]:
         """The draws to run in turn: a few for a first look, unless the full answer is at hand."""
@@ -146,12 +150,6 @@ class Runner:
     @property
     def _times_asked(self) -> list[float] | None:
         return self.times.tolist() if self.thinned else None
-
-
-def _unused(name: str, study: Study[Any]) -> str:
-    taken = {canonical(each) for each in study.scenarios}
-    numbered = itertools.chain([name], (f"{name}_v{i}" for i in itertools.count(2)))
-    return next(each for each in numbered if each not in taken)
 
 
 def _key(choice: Choice) -> object:

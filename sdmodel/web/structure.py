@@ -10,10 +10,10 @@ from sdmodel.model.printing import equation_text
 from sdmodel.model.structure import Structure
 from sdmodel.report.evidence import value_in_brief
 from sdmodel.web.comparisons import plottable
-from sdmodel.web.controls import one_cell, unit_in_words
+from sdmodel.web.controls import unit_in_words
 from sdmodel.web.questions import Trace
 from sdmodel.web.runs import Runner
-from sdmodel.web.values import scenario_of
+from sdmodel.web.values import one_cell, scenario_of
 
 MOST_VALUES_TRACED = 20_000_000
 

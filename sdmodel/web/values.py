@@ -13,8 +13,18 @@ from sdmodel.model.names import name_of
 from sdmodel.model.overrides import read_overrides
 from sdmodel.model.points import Points
 from sdmodel.model.structure import Structure
-from sdmodel.model.variables import Graph
+from sdmodel.model.variables import Graph, Variable
 from sdmodel.web.questions import Choice, Curve
+
+
+def one_cell(model: Structure, name: str) -> tuple[Variable, int]:
+    place = address(model, name)
+    variable, cell = place.variable, int(place.cells[0])
+    if len(place.cells) > 1:
+        raise InputError(f"'{name}' is an array. Name one of its cells.")
+    if variable.defined is not None and not variable.defined.flat[cell]:
+        raise InputError(f"The model does not define '{name}'.")
+    return variable, cell
 
 
 def cell_by_cell(model: Structure, *layers: Mapping[str, object]) -> dict[str, object]:
@@ -48,9 +58,18 @@ def scenario_of(study: Study[Any], choice: Choice, name: str) -> Scenario:
     try:
         if read_overrides(study.model, overrides).clock:
             raise InputError("The clock cannot be changed here. Start the server with --set.")
+        for each in overrides:
+            _require_own_spelling(study.model, each)
     except InputError as error:
         raise InputError(f"{choice.title}: {error}") from None
     policies = [p for p in study.policies.values() if overrides.get(p.lever("strength")) == 1]
     for policy in policies:
         del overrides[policy.lever("strength")]
     return Scenario(name, [each.name for each in policies], overrides, title=choice.title)
+
+
+def _require_own_spelling(model: Structure, name: str) -> None:
+    """Under any other, a value would act while its slider still showed the declared one."""
+    variable, cell = one_cell(model, name)
+    if name != (spelt := cell_name(variable.name, variable.dims, cell)):
+        raise InputError(f"Write '{name}' as '{spelt}'.")

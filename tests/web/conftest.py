@@ -13,15 +13,7 @@ from sdmodel.web.downloads import Opened
 from sdmodel.web.server import Server
 
 PATIENCE = 120  # seconds; only a failing test waits so long
-FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--js-flags=--no-opt --no-maglev --single-threaded-gc",  # optimising costs more than it saves
-]
+UNOPTIMISED = "--js-flags=--no-opt --no-maglev --single-threaded-gc"  # quicker for so short a visit
 
 # By hand: the young fall by 10% a year and the old by 20%, from 30% of 5,000 people in all.
 STUDY = """
@@ -62,6 +54,11 @@ class Site:
 
     server: Server
     study: sd.Study
+    thread: threading.Thread
+
+    def stop(self):
+        self.server.stop()
+        self.thread.join()
 
     def connect(self):
         return http.client.HTTPConnection(*self.server.socket.getsockname(), timeout=PATIENCE)
@@ -86,22 +83,22 @@ class Site:
 
 
 @contextmanager
-def serving(source, draws=None):
+def serving(source, draws=None, port=0, **options):
     study = source if isinstance(source, sd.Study) else sd.load_study(source)
-    server = Server(Explorer(study, Opened(str(source)), draws), 0)
-    thread = threading.Thread(target=server.run)
-    thread.start()
+    name = study.name if source is study else str(source)
+    server = Server(Explorer(study, Opened(name, **options), draws), port)
+    site = Site(server, study, threading.Thread(target=server.run))
+    site.thread.start()
     try:
-        yield Site(server, study)
+        yield site
     finally:
-        server.stop()
-        thread.join()
+        site.stop()
 
 
 @pytest.fixture
 def serve():
     with ExitStack() as servers:
-        yield lambda *given: servers.enter_context(serving(*given))
+        yield lambda *given, **options: servers.enter_context(serving(*given, **options))
 
 
 @pytest.fixture(scope="module")
@@ -125,9 +122,11 @@ def tab():
         pytest.skip("Chromium is not on PATH.")
     from playwright.sync_api import expect, sync_playwright
 
+    from benchmarks.explorer import FLAGS
+
     expect.set_options(timeout=1000 * PATIENCE)
     with sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=chromium, args=FLAGS)
+        browser = driver.chromium.launch(executable_path=chromium, args=[*FLAGS, UNOPTIMISED])
         page = browser.new_page(viewport={"width": 1280, "height": 900})
         page.set_default_timeout(1000 * PATIENCE)
         yield page

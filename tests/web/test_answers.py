@@ -14,6 +14,7 @@ from sdmodel.web.answers import Explorer
 from sdmodel.web.controls import Controls
 from sdmodel.web.downloads import Opened
 from sdmodel.web.jobs import Job
+from sdmodel.web.plotted import outcome_of
 from sdmodel.web.questions import Choice, Choices, Curve, Goal
 from sdmodel.web.runs import STATISTICS
 from sdmodel.web.sentences import Reading, goal_sentence, headline, reached, rounded_alike
@@ -29,6 +30,42 @@ def test_bands_are_those_of_a_comparison(town):
     for curve, name in zip(answer["curves"], ("baseline", "mine"), strict=True):
         for column in STATISTICS:
             assert curve[column] == table[table.scenario == name][column].tolist()
+
+
+@pytest.mark.parametrize(
+    ("name", "title", "usual", "own"),
+    [
+        ("price", "price", [1] * 5, [1] * 5),
+        (
+            "quitting[young]",
+            "quitting[young]",
+            [50, 45, 40.5, 36.45, 32.805],
+            [50, 45, 81, 64.8, 51.84],
+        ),
+        ("quit_rate[young]", "quit_rate[young] with policies", [0.1] * 5, [0.1, 0.1, *[0.2] * 3]),
+    ],
+)
+def test_any_variable_can_be_plotted(town, name, title, usual, own):
+    answer = town.compare("lines", ON, outcome=name)
+    assert answer["title"] == title
+    np.testing.assert_allclose([each["run"] for each in answer["curves"]], [usual, own])
+    assert answer["observations"] == []
+
+
+def test_the_variables_offered_are_the_models_own_that_have_a_value(town):
+    offered = [each["name"] for each in town.ask("study")["variables"] if each["plotted"]]
+    assert offered == ["price", "quit_rate", "people", "smokers", "quitting", town.study.summary]
+
+
+def test_a_plotted_variable_never_takes_anothers_name():
+    m = sd.Model("names", start=0, stop=1, dt=1)
+    m.param("rate", [1, 2], dims=[sd.Dim("age", ["young", "old"])])
+    m.param("rate_old", 3)
+    m.param("size", 4)
+    halved = sd.Target("count", sd.Outcome("size", times=0.5), [sd.Observation(1, 2)])
+    study = sd.Study(m, targets=[halved])
+    names = [outcome_of(study, each).name for each in ("rate[young]", "rate[old]", "size")]
+    assert names == ["rate young", "rate old_v2", "size_v2"]
 
 
 def test_the_headline_and_tables_by_hand(town):
@@ -155,22 +192,22 @@ def test_the_clock_cannot_be_changed_from_the_page(serve):
 
 def test_a_companion_is_not_offered_as_a_study_file(town):
     explorer = Explorer(town.study, Opened("town.py", companion="part"), None)
-    with pytest.raises(sd.InputError, match="cannot extend a companion"):
-        explorer.study_file(Choices(scenarios=[Choice(title="Mine")]))
+    with pytest.raises(sd.InputError, match="no study file for a companion"):
+        explorer.study_file(Choices(scenarios=[Choice(title="Mine")], outcome="smoking"))
 
 
 @pytest.fixture
 def reruns(tmp_path, monkeypatch):
     """Start the command, and compare its results with its study file's, from another folder."""
 
-    def check(arguments, values):
+    def check(arguments, values, outcome="smoking"):
         started = []
         monkeypatch.setattr("sdmodel.web.server.make_app", lambda each, _: started.append(each))
         monkeypatch.setattr("sdmodel.web.server.Server.run", lambda server: server.socket.close())
         finished = sdmodel("serve", *arguments, "--port", 0, "--no-browser")
         assert finished.code == 0, finished.err
         assert "http://127.0.0.1:" in finished.out
-        asked = Choices(scenarios=[Choice(title="=Mine", values=values)])
+        asked = Choices(scenarios=[Choice(title="=Mine", values=values)], outcome=outcome)
         (results,) = started[0].results(asked, Job())
         shown = pd.read_csv(io.StringIO(results["text"]))
         assert set(shown.title) == {"Business as usual", "'=Mine"}
@@ -200,6 +237,14 @@ def test_a_study_file_repeats_variants_settings_and_draws(reruns, town_file):
     assert shown.query("group == 'young'").value.iloc[1] == pytest.approx(100 * 500 * 0.91 / 900)
 
 
+def test_a_study_file_repeats_a_plotted_variable_with_its_bands(reruns, town_file):
+    _, shown = reruns([town_file, "--draws", 50], ON, "quit_rate[old]")
+    last = shown.iloc[-1]
+    assert (last.outcome, last.unit, last.run) == ("quit_rate old", "1/year", 0.4)
+    # Twice a rate that is uniform from 0.15 to 0.25, drawn once from each fiftieth of that range.
+    assert [last.lower, last.upper] == pytest.approx([0.305, 0.495], abs=2 * 0.2 / 50)
+
+
 @pytest.mark.filterwarnings("ignore:.*left out as suppressed")
 def test_a_study_file_repeats_data_a_fit_and_the_clock(reruns, tmp_path):
     shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True)
@@ -207,7 +252,8 @@ def test_a_study_file_repeats_data_a_fit_and_the_clock(reruns, tmp_path):
     fit = sd.calibrate(sd.load_study("study.toml"), starts=1)
     fit.write("fit.json")
     options = ["--data", "changes.cin", "--fitted", "fit.json", "--set", "FINAL TIME=2030"]
-    study, shown = reruns(["study.toml", *options, "--draws", 20], {"tax.strength": 1})
+    study, shown = reruns(["study.toml", *options, "--draws", 20], {"tax.strength": 1}, "price")
+    assert list(study.outcomes)[-1] == "price"
     assert study.value_of("price elasticity") == 0.9
     assert study.value_of("quit rate") == fit.values["quit rate"]
     assert shown.time.max() == 2030

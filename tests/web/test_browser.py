@@ -14,6 +14,17 @@ IMPORTED = Path(__file__).parents[2] / "examples" / "smoking.mdl"
 FACTOR = "[data-name='campaign.quit_rate.factor']"
 USUAL = [30, 25, 20.9, 17.53, 14.753]
 CAMPAIGN = [30, 25, 20.9, 14.16, 9.792]
+# Whether a picture is larger than its panel, which can be scrolled from one corner to the other.
+SCROLLS_TO_EVERY_EDGE = """(picture) => {
+    const panel = picture.parentElement;
+    const boxes = () => [picture, panel].map((each) => each.getBoundingClientRect());
+    panel.scrollTo(0, 0);
+    const [first, frame] = boxes();
+    panel.scrollTo(first.width, first.height);
+    const [last] = boxes();
+    return first.width > frame.width && first.left >= frame.left && first.top >= frame.top
+        && last.right <= frame.right + 1 && last.bottom <= frame.bottom + 1;
+}"""
 
 
 def settle(page):
@@ -53,7 +64,7 @@ def download(page, label, folder):
 
 @pytest.fixture
 def watched(tab):
-    """No script may fail, and nothing may be fetched from elsewhere."""
+    """No script may fail or break the page's policy, and nothing may be fetched from elsewhere."""
     faults = []
 
     def note(fault):
@@ -63,7 +74,11 @@ def watched(tab):
         if not request.url.startswith(("http://127.0.0.1:", "data:", "blob:")):
             note(request.url)
 
-    listeners = {"pageerror": note, "request": check}
+    def read(message):
+        if "Content Security Policy" in message.text:
+            note(message.text)
+
+    listeners = {"pageerror": note, "request": check, "console": read}
     for event, listener in listeners.items():
         tab.on(event, listener)
     yield tab
@@ -177,10 +192,56 @@ def test_a_bad_value_hides_the_old_results_and_can_be_undone(page, town):
     np.testing.assert_allclose(plotted(page), [USUAL, CAMPAIGN])
 
 
-def test_a_broken_address_shows_no_results(page, town):
-    page.evaluate("location.hash = '%7B%22values%22%3A%7B%22campai'")
-    expect(page.locator("#error")).to_contain_text("cannot be read")
-    expect(page.locator("#explore")).to_be_hidden()
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('{"values":{"campai', "cut short"),
+        ('{"valeus":{}}', "no setting “valeus”"),
+        ('{"values":{"price":"2"}}', "“values” is not valid"),
+        ('{"values":{"prise":2}}', "no variable 'prise'"),
+        ('{"pins":[{"title":"Old","values":{"ban.strength":1}}]}', "no variable 'ban.strength'"),
+        ('{"outcome":"Smoking"}', "no outcome or variable “Smoking”"),
+        ('{"outcome":"smokers[]"}', "no outcome or variable “smokers[]”"),
+        ('{"group":"middle"}', "no group “middle”"),
+        ('{"time":2025}', "not saved at time 2025"),
+        ('{"inputs":["cost"]}', "no input “cost”"),
+    ],
+)
+def test_an_address_that_is_broken_or_names_something_unknown_shows_no_results(page, text, message):
+    page.evaluate("(text) => { location.hash = text }", quote(text))
+    expect(page.locator("#error")).to_contain_text(message)
+    expect(page.locator("#headline")).to_be_hidden()
+    expect(page.locator("#plot .main-svg").first).to_be_hidden()
+
+
+def test_an_unknown_sector_or_variable_is_named(page, town):
+    visit(page, town, page="structure", sector="trade", variable="cost")
+    expect(page.locator("#diagram .error")).to_contain_text("trade")
+    expect(page.locator("#variable .error")).to_contain_text("cost")
+
+
+def test_an_address_made_with_other_options_says_so(page, town):
+    expect(page.locator("#elsewhere")).to_be_hidden()
+    page.wait_for_url(lambda url: quote('"served":"town.py; 400 draws"') in url)
+    visit(page, town, served="town.py; price = 2; 400 draws")
+    expect(page.locator("#elsewhere")).to_contain_text(
+        "made for “town.py; price = 2; 400 draws”, but this server has “town.py; 400 draws”"
+    )
+
+
+def test_a_variables_cell_is_plotted_and_kept_in_the_address(page, town):
+    page.locator("#outcome").select_option(label="quitting")
+    age = page.locator("#cell select")
+    age.focus()
+    age.press("ArrowDown")
+    expect(age).to_be_focused()
+    page.wait_for_url(lambda url: quote('"outcome":"quitting[old]"') in url)
+    page.reload()
+    settle(page)
+    expect(age).to_have_value("old")
+    expect(page.locator("#plot .axis").first).to_have_text("quitting[old] (person/year)")
+    np.testing.assert_allclose(plotted(page), [200 * 0.8 ** np.arange(5)] * 2)
+    assert len(plotted(page, "band")) == 2
 
 
 def test_the_structure_and_validation_pages(page, town):
@@ -190,6 +251,10 @@ def test_the_structure_and_validation_pages(page, town):
     expect(page.locator("#variable .axis").first).to_have_text("quitting[young] (person/year)")
     expected = [[50, 45, 40.5, 36.45, 32.805], [50, 45, 81, 64.8, 51.84]]
     np.testing.assert_allclose(plotted(page, where="#variable"), expected)
+    page.get_by_role("button", name="Plot it under Explore").click()
+    settle(page)
+    np.testing.assert_allclose(plotted(page), expected)
+    page.get_by_role("button", name="Structure").click()
     page.locator("#variable").get_by_role("button", name="price", exact=True).click()
     expect(page.locator("#variable dl")).to_contain_text("Price survey")
     page.get_by_role("button", name="Change this input").click()
@@ -223,7 +288,11 @@ def test_nothing_runs_off_a_phones_screen(page, town):
         ):
             visit(page, town, page=name, inputs=["price_effect"], values={"campaign.strength": 1})
             page.wait_for_selector(ready)
+            if name == "structure":
+                page.locator("#zoom").select_option("full")
             page.wait_for_function("() => document.documentElement.scrollWidth <= 360")
+            if name != "explore":
+                assert page.eval_on_selector(ready, SCROLLS_TO_EVERY_EDGE)
     finally:
         page.set_viewport_size({"width": 1280, "height": 900})
 
@@ -236,6 +305,23 @@ def test_a_policy_in_force_from_the_start_shows_as_on(watched, town, serve):
     page.get_by_role("switch").uncheck()
     settle(page)
     np.testing.assert_allclose(plotted(page), [CAMPAIGN, USUAL])
+
+
+def test_a_companions_page_says_why_it_has_no_study_file(watched, town, serve):
+    visit(watched, serve(town.study, companion="part"))
+    expect(watched.get_by_role("button", name="Download study file")).to_be_disabled()
+    expect(watched.locator("#no-study-file")).to_contain_text("can extend only the main one")
+
+
+def test_a_page_left_open_takes_no_numbers_from_a_later_server(watched, town, serve):
+    first = serve(town.study)
+    port = first.server.socket.getsockname()[1]
+    visit(watched, first)
+    first.stop()
+    serve(town.study.with_values({"price": 2}), port=port)
+    watched.get_by_role("switch").check()
+    expect(watched.locator("#error")).to_contain_text("started again")
+    expect(watched.locator("#headline")).to_be_hidden()
 
 
 def test_an_imported_model_offers_its_parameters(watched, serve, tmp_path):
@@ -258,3 +344,15 @@ def test_an_imported_model_offers_its_parameters(watched, serve, tmp_path):
     options = ["--scenario", "explored", "--output", "Smokers", "--out", out]
     assert sdmodel("run", file, *options).code == 0
     assert pd.read_csv(out).iloc[:, 1].tolist() == own
+
+    page.locator("#outcome").select_option(label="quitting")  # which is not a stock
+    settle(page)
+    _, own = plotted(page)
+    run = site.study.model.run({"quit rate": 0.08}, outputs=["quitting"])
+    assert own == run.to_numpy("quitting")[:, 0].tolist()
+    table = pd.read_csv(download(page, "Download results", tmp_path))
+    name = "quitting age 18 to 39"
+    assert table[(table.scenario == "explored") & (table.outcome == name)]["run"].tolist() == own
+    file = download(page, "Download study file", tmp_path)
+    assert sdmodel("run", file, "--scenario", "explored", "--out", out).code == 0
+    assert pd.read_csv(out)[name].tolist() == own

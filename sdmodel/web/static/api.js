@@ -2,11 +2,18 @@
 
 const GONE =
   "The server does not answer. Start sdmodel serve again; the address keeps your scenario.";
+const RESTARTED =
+  "The server has been started again, perhaps with another model or options. Reload the page.";
+
+let instance; // of the server that the page was built from
 
 async function post(name, question, signal) {
   const headers = { "content-type": "application/json" };
   const request = { method: "POST", headers, body: JSON.stringify(question), signal };
   const response = await fetch(`api/${name}`, request).catch(() => Promise.reject(new Error(GONE)));
+  const answering = response.headers.get("x-sdmodel-instance");
+  instance ??= answering;
+  if (answering && answering !== instance) throw new Error(RESTARTED);
   if (response.ok) return response;
   const refusal = await response.json().catch(() => ({ error: response.statusText }));
   throw new Error(refusal.error);

@@ -47,10 +47,13 @@ export function showProgress(bar, share) {
   else bar.value = share;
 }
 
-export function showError(error) {
-  byId("error").textContent = error?.message ?? "";
-  byId("error").hidden = !error;
+// With no text, the element is hidden.
+export function say(id, text) {
+  byId(id).textContent = text || "";
+  byId(id).hidden = !text;
 }
+
+export const showError = (error) => say("error", error?.message);
 
 export const inWords = (name) => name.replaceAll("_", " ");
 

@@ -6,6 +6,7 @@ import { choosers } from "./choosers.js";
 import { byId, html, showError, showProgress, table } from "./dom.js";
 import { keeping } from "./keeping.js";
 import { levers } from "./levers.js";
+import { EVERYONE } from "./names.js";
 import { scenarios, state } from "./state.js";
 
 const REST = 60; // ms without a change before the draws start
@@ -34,10 +35,7 @@ export function explorePage(study) {
   function render(answer) {
     shown = answer;
     const change = state.show === "change";
-    const { title } = study.outcomes.find((each) => each.name === state.outcome) ?? {
-      title: state.outcome,
-    };
-    const subject = state.group === "all" ? title : `${title}, ${state.group}`;
+    const subject = state.group === EVERYONE ? answer.title : `${answer.title}, ${state.group}`;
     draw({
       label: change
         ? `${subject}: change from the baseline (${answer.changeUnit})`
@@ -130,7 +128,7 @@ export function explorePage(study) {
     }
     leave();
     wanted = next;
-    setStatus("", true);
+    setStatus("Running…", true);
     page.classList.add("waiting");
     if (!asking) askForLines();
   }

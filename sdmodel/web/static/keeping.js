@@ -1,7 +1,7 @@
 // Keeping a scenario: pins and downloads.
 
 import { Slow, ask } from "./api.js";
-import { byId, html, link, showError } from "./dom.js";
+import { byId, html, link, say, showError } from "./dom.js";
 import { scenarios, state, update } from "./state.js";
 
 function save({ name, text }) {
@@ -37,21 +37,21 @@ export function keeping(study) {
     byId("pin-title").value = "";
     update({ pins: [...state.pins, { title, values: state.values }] });
   });
+  const question = () => ({ scenarios: scenarios(), outcome: state.outcome });
   byId("download-study").addEventListener("click", () => {
-    ask("study-file", { scenarios: scenarios() }).then(save, showError);
+    ask("study-file", question()).then(save, showError);
   });
+  byId("download-study").disabled = Boolean(study.noStudyFile);
+  say("no-study-file", study.noStudyFile);
   const [results, button] = [new Slow("results"), byId("download-results")];
   const label = button.textContent;
   button.addEventListener("click", () => {
-    results.ask(
-      { scenarios: scenarios() },
-      {
-        progress: (share) => (button.textContent = `Running: ${Math.floor(100 * share)}%`),
-        answer: save,
-        error: showError,
-        end: () => (button.textContent = label),
-      },
-    );
+    results.ask(question(), {
+      progress: (share) => (button.textContent = `Running: ${Math.floor(100 * share)}%`),
+      answer: save,
+      error: showError,
+      end: () => (button.textContent = label),
+    });
   });
 
   let listed;

@@ -3,6 +3,7 @@
 import { ask } from "./api.js";
 import { curve } from "./curve.js";
 import { byId, html, inWords, link, quiet, rounded, setOptions } from "./dom.js";
+import { cellName } from "./names.js";
 import { cellPicker, search } from "./search.js";
 import { slider } from "./slider.js";
 import { setValue, state, update, valueOf } from "./state.js";
@@ -88,6 +89,7 @@ function inputPanel(study, variable) {
     place.replaceChildren(control.element);
     control.refresh();
   }
+  open(cellName(variable));
   const close = () => update({ inputs: state.inputs.filter((name) => name !== variable.name) });
   const parts = [cellPicker(variable, open), place, link("Hide", close, `Hide ${variable.name}`)];
   return { element: html("div", { class: "input" }, parts), refresh: () => control?.refresh() };
@@ -131,7 +133,6 @@ export function levers(study) {
     }
     for (const name of state.inputs.filter((each) => !opened.has(each))) {
       const variable = inputs.find((each) => each.name === name);
-      if (!variable) continue;
       opened.set(name, inputPanel(study, variable));
       byId("inputs").append(opened.get(name).element);
     }

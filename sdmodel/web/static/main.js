@@ -1,5 +1,5 @@
 import { ask } from "./api.js";
-import { byId, showError } from "./dom.js";
+import { byId, say, showError } from "./dom.js";
 import { explorePage } from "./explore.js";
 import { onChange, restore, state, update } from "./state.js";
 import { structurePage } from "./structure.js";
@@ -9,9 +9,8 @@ async function start() {
   const study = await ask("study");
   document.title = byId("title").textContent = study.title;
   byId("summary").textContent = study.summary;
-  byId("settings").textContent =
-    `In every scenario, the baseline too: ${study.settings.join("; ")}.`;
-  byId("settings").hidden = !study.settings.length;
+  const settings = study.settings.join("; ");
+  say("settings", settings && `In every scenario, the baseline too: ${settings}.`);
 
   const pages = {
     explore: explorePage(study),

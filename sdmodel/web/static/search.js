@@ -1,6 +1,7 @@
 // Finding a variable by name, and one cell of it.
 
-import { html, inWords, link, setOptions } from "./dom.js";
+import { html, inWords, link } from "./dom.js";
+import { cellName, firstLabels } from "./names.js";
 
 const MOST_LISTED = 200;
 
@@ -48,17 +49,16 @@ export function search(label, variables, choose, browse = false) {
   return html("div", {}, html("label", {}, label, box), list);
 }
 
-// A menu for each dimension. `open` is called with the cell's name, now and at each change.
-export function cellPicker(variable, open) {
-  const menus = variable.dims.map(() => html("select", { oninput: () => open(name()) }));
-  const name = () => variable.name + (menus.length ? `[${menus.map((menu) => menu.value)}]` : "");
-  variable.dims.forEach((dim, i) =>
-    setOptions(
-      menus[i],
-      dim.labels.map((label) => [label, label]),
+// A menu for each dimension. `open` is called with the cell's name at each change.
+export function cellPicker(variable, open, labels = firstLabels(variable)) {
+  const chosen = () => menus.map((menu) => menu.value);
+  const menus = variable.dims.map((dim, i) =>
+    html(
+      "select",
+      { oninput: () => open(cellName(variable, chosen())) },
+      dim.labels.map((label) => new Option(label, label, false, label === labels[i])),
     ),
   );
-  open(name());
   return html(
     "div",
     { class: "fields" },

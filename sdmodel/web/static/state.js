@@ -1,12 +1,13 @@
 // Everything that the user has chosen. It is kept in the address, after the #.
 
-import { showError } from "./dom.js";
+import { readAddress, writeAddress } from "./address.js";
+import { say, showError } from "./dom.js";
 
-export const CURRENT = "This scenario";
+const CURRENT = "This scenario";
 export const state = {};
 
 const listeners = [];
-let defaults;
+let save;
 let saving;
 
 export const onChange = (listener) => listeners.push(listener);
@@ -31,81 +32,24 @@ export const valueOf = (control) =>
 
 export const scenarios = () => [{ title: CURRENT, values: state.values }, ...state.pins];
 
-function save() {
-  const differs = ([key, value]) => JSON.stringify(value) !== JSON.stringify(defaults[key]);
-  const chosen = Object.entries(state).filter(differs);
-  const text = chosen.length
-    ? `#${encodeURIComponent(JSON.stringify(Object.fromEntries(chosen)))}`
-    : "";
-  history.replaceState(null, "", location.pathname + text);
-}
-
-const isRecord = (x) => x !== null && typeof x === "object" && !Array.isArray(x);
-const isNumbers = (x) => Array.isArray(x) && x.every(Number.isFinite);
-const isValue = (x) => Number.isFinite(x) || (isNumbers(x?.x) && isNumbers(x?.y));
-const isValues = (x) => isRecord(x) && Object.values(x).every(isValue);
-const isText = (x) => typeof x === "string";
-const oneOf =
-  (...choices) =>
-  (x) =>
-    choices.includes(x);
-const listOf = (check) => (x) => Array.isArray(x) && x.every(check);
-
-// Only the shapes are checked here. The server checks names and values against the model.
-const SHAPES = {
-  page: oneOf("explore", "validation", "structure"),
-  values: isValues,
-  pins: listOf((pin) => isText(pin?.title) && isValues(pin.values)),
-  inputs: listOf(isText),
-  outcome: isText,
-  group: isText,
-  time: Number.isFinite,
-  level: (x) => x === null || Number.isFinite(x),
-  side: oneOf("at most", "at least"),
-  show: oneOf("level", "change"),
-  sector: isText,
-  variable: isText,
-};
-
-function fromAddress(address) {
-  const given = JSON.parse(decodeURIComponent(new URL(address).hash.slice(1)) || "{}");
-  if (!isRecord(given)) throw new Error("it holds no settings");
-  for (const [key, value] of Object.entries(given)) {
-    if (!Object.hasOwn(SHAPES, key) || !SHAPES[key](value))
-      throw new Error(`"${key}" is not valid`);
-  }
-  return given;
-}
-
 export function restore(study, address) {
   clearTimeout(saving);
-  const outcome = study.outcomes.find((each) => each.name === study.outcome);
-  defaults = {
-    page: "explore",
-    values: study.scenarios[0].values,
-    pins: [],
-    inputs: [],
-    outcome: outcome.name,
-    group: outcome.groups[0],
-    time: study.times.at(-1),
-    level: null,
-    side: "at most",
-    show: "level",
-    sector: "",
-    variable: "",
-  };
+  save = () => history.replaceState(null, "", location.pathname + writeAddress(study, state));
   let given;
   try {
-    given = fromAddress(address);
+    given = readAddress(study, address);
   } catch (error) {
     // Nothing is drawn, lest the baseline be taken for the scenario that was meant.
-    const advice = "It may have been cut short. Remove all after the # to start afresh.";
-    showError(
-      new Error(`The scenario in this address cannot be read (${error.message}). ${advice}`),
-    );
+    const advice = "Remove all after the # to start afresh.";
+    showError(new Error(`This address cannot be read: ${error.message}. ${advice}`));
     for (const page of document.querySelectorAll("main")) page.hidden = true;
     return;
   }
+  const { served, ...choices } = given;
+  const elsewhere =
+    `This address was made for “${served}”, but this server has “${study.served}”. ` +
+    "The numbers may differ from those that its maker saw.";
+  say("elsewhere", served !== study.served && elsewhere);
   showError(null);
-  update({ ...defaults, ...given });
+  update(choices);
 }

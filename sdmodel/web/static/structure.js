@@ -4,6 +4,7 @@ import { Slow, ask } from "./api.js";
 import { chart } from "./chart.js";
 import { curve } from "./curve.js";
 import { byId, html, link, quiet, setOptions } from "./dom.js";
+import { cellName, offered, outcomeChange } from "./names.js";
 import { cellPicker, search } from "./search.js";
 import { scenarios, state, update } from "./state.js";
 
@@ -140,9 +141,17 @@ export function structurePage(study) {
     const open = variable.kind === "graphical function" ? showGraph : showTrace;
     const adjust = () => update({ page: "explore", inputs: [...new Set([...state.inputs, name])] });
     const heading = html("h2", {}, `${name} `, html("span", { class: "quiet" }, variable.kind));
-    const picker = cellPicker(variable, (cell) => open(place, cell));
-    const change = variable.input && html("button", { onclick: adjust }, "Change this input");
-    const parts = [heading, ...details(about), picker, place, change, ...around(about)];
+    let cell = cellName(variable);
+    open(place, cell);
+    const picker = cellPicker(variable, (chosen) => open(place, (cell = chosen)));
+    const compare = () => update({ page: "explore", ...outcomeChange(study, cell, state.group) });
+    const actions = html(
+      "div",
+      { class: "fields" },
+      variable.input && html("button", { onclick: adjust }, "Change this input"),
+      offered(study, variable) && html("button", { onclick: compare }, "Plot it under Explore"),
+    );
+    const parts = [heading, ...details(about), picker, place, actions, ...around(about)];
     byId("variable").replaceChildren(html("div", {}, parts));
   }
 

@@ -12,7 +12,9 @@ function verdict({ ok }) {
 
 function figure({ title, note, image }) {
   const picture = html("img", { src: image, alt: `${title}: the model against the observations` });
-  return [html("h2", {}, title), quiet(note), html("figure", {}, picture)];
+  const hint = html("p", { class: "quiet narrow" }, "Scroll sideways for the rest of the plot.");
+  const frame = html("figure", { tabindex: 0, "aria-label": title }, picture);
+  return [html("h2", {}, title), quiet(note), frame, hint];
 }
 
 function content(study, { verdicts, plots }) {
@@ -24,7 +26,8 @@ function content(study, { verdicts, plots }) {
     );
   }
   const judged = verdicts.filter((each) => each.ok !== null);
-  const tally = `Of ${judged.length} targets with a tolerance, the model meets ${judged.filter((each) => each.ok).length}.`;
+  const met = judged.filter((each) => each.ok);
+  const tally = `Targets with a tolerance that the model meets: ${met.length} of ${judged.length}.`;
   const others =
     verdicts.length > judged.length
       ? ` Not judged: ${verdicts.length - judged.length}, so look at those gaps too.`
@@ -32,10 +35,13 @@ function content(study, { verdicts, plots }) {
   const draws = study.draws
     ? ` They are set against ${study.draws.toLocaleString("en")} ${study.members}.`
     : "";
+  const published = verdicts.some((each) => each.roles.includes("published"))
+    ? ` Published figures are another model's results.${draws}`
+    : "";
   const about =
     "This page checks the study as it was opened, and ignores the sliders. Fitted figures set the model's free " +
     "values, so held-out ones are the harder test. Curves are one run at the declared values, and bars are 95% " +
-    `intervals. Published figures are another model's results.${draws}`;
+    `intervals.${published}`;
   const rows = verdicts.map((each) => [
     each.title,
     each.roles,
@@ -48,12 +54,14 @@ function content(study, { verdicts, plots }) {
 }
 
 export function validationPage(study) {
-  const [validation, bar] = [new Slow("validation"), byId("validation-progress")];
+  const [validation, waiting] = [new Slow("validation"), byId("validating")];
+  const bar = waiting.querySelector("progress");
   let asked = false;
   return {
     show() {
       if (asked || byId("evidence").firstChild) return;
       asked = true;
+      waiting.hidden = false;
       showProgress(bar, null);
       validation.ask(
         {},
@@ -61,7 +69,7 @@ export function validationPage(study) {
           progress: (share) => showProgress(bar, share),
           answer: (answer) => byId("evidence").replaceChildren(content(study, answer)),
           error: showError,
-          end: () => (bar.hidden = true),
+          end: () => (waiting.hidden = true),
         },
       );
     },

@@ -1,0 +1,52 @@
+"""Any variable can be plotted: one cell of it becomes a further outcome of the study."""
+
+import itertools
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from sdmodel.analysis.outcomes import Outcome
+from sdmodel.analysis.study import Study
+from sdmodel.errors import InputError
+from sdmodel.model.causes import is_clock_setting
+from sdmodel.model.dimensions import cell_name
+from sdmodel.model.names import canonical
+from sdmodel.model.variables import Graph, Series, Variable
+from sdmodel.web.values import one_cell
+
+_CHANGED = " with policies"  # ends the name of an input's value once policies have acted on it
+
+
+def can_be_plotted(study: Study[Any], variable: Variable) -> bool:
+    """An outcome can read only the model's own variables, and not those that the study adds."""
+    if isinstance(variable, Graph) and not isinstance(variable, Series):
+        return False
+    prefixes = tuple(policy.lever("") for policy in study.policies.values())
+    changed = variable.name.endswith(_CHANGED) and variable.name.removesuffix(_CHANGED)
+    measure = study.measures.get(variable.name)
+    return not (
+        variable.part_of
+        or is_clock_setting(variable)
+        or variable.name.startswith(prefixes)
+        or (changed and changed in study.model)
+        or (measure and variable.sector == "outcomes" and variable.origin is measure.origin)
+    )
+
+
+def outcome_of(study: Study[Any], name: str) -> Outcome:
+    """An input is measured as the equations see it, which is after any policy has changed it."""
+    variable, cell = one_cell(study.model, name)
+    if not can_be_plotted(study, variable):
+        raise InputError(f"'{variable.name}' cannot be an outcome. See it on the Structure page.")
+    value = cell_name(variable.name, variable.dims, cell)
+    title = value + (_CHANGED if variable.name + _CHANGED in study.model else "")
+    # Only the variable itself may lend its name, or a run would show another's values under it.
+    others = (key for key in study.model.variables if title != variable.name or key != variable.key)
+    wanted = " ".join(re.split(r"[\[\],]", value)).strip()
+    return Outcome(unused(wanted, [*study.measures, *others]), value, title=title, headline=True)
+
+
+def unused(name: str, taken: Iterable[str]) -> str:
+    keys = {canonical(each) for each in taken}
+    numbered = itertools.chain([name], (f"{name}_v{i}" for i in itertools.count(2)))
+    return next(each for each in numbered if canonical(each) not in keys)

@@ -1,0 +1,35 @@
+// What can be plotted: one of the study's outcomes, or else one cell of a variable.
+
+export const EVERYONE = "all";
+
+export const firstLabels = (variable) => variable.dims.map((dim) => dim.labels[0]);
+
+export const cellName = (variable, labels = firstLabels(variable)) =>
+  labels.length ? `${variable.name}[${labels}]` : variable.name;
+
+const declared = (study, name) => study.outcomes.find((each) => each.name === name);
+
+// An outcome takes the place of a variable that has its name.
+export const offered = (study, variable) =>
+  variable.plotted && !declared(study, cellName(variable));
+
+// The variable and labels that a name stands for, if any.
+export function cellNamed(study, name) {
+  for (const variable of study.variables) {
+    if (!name.startsWith(variable.name) || !offered(study, variable)) continue;
+    const inside = name.slice(variable.name.length + 1, -1);
+    const parts = variable.dims.length > 1 ? inside.split(",") : [inside];
+    const labels = variable.dims.map((dim, i) => dim.labels.find((each) => each === parts[i]));
+    if (!labels.includes(undefined) && cellName(variable, labels) === name)
+      return { variable, labels };
+  }
+}
+
+export const groupsOf = (study, name) =>
+  declared(study, name)?.groups ?? (cellNamed(study, name) && [EVERYONE]);
+
+// A goal is in its outcome's unit, so it does not carry over to another.
+export function outcomeChange(study, outcome, group) {
+  const groups = groupsOf(study, outcome);
+  return { outcome, group: groups.includes(group) ? group : groups[0], level: null };
+}
