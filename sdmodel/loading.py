@@ -11,6 +11,7 @@ from pathlib import Path
 from sdmodel.analysis.bare import bare_study
 from sdmodel.analysis.study import Study
 from sdmodel.errors import InputError, ModelError, SdmodelError
+from sdmodel.formats.data_files import DataFile
 from sdmodel.installed import BUNDLED_PACKAGES, builder, installed_studies
 from sdmodel.model.names import canonical, listing, unknown
 from sdmodel.model.structure import Structure
@@ -44,13 +45,14 @@ def load_study(
 
 def open_source(
     source: Source,
-    data: Iterable[Source],
+    data: Iterable[Source | DataFile],
     files: Mapping[str, Source],
     within: tuple[Path, ...] = (),
 ) -> Model | Study[Model]:
     """`within` are the study files that have led here, each extending the next."""
     path = Path(source)
-    inputs = [Path(each) for each in ([data] if isinstance(data, str | PathLike) else data)]
+    given = [data] if isinstance(data, str | PathLike) else data
+    inputs = [each if isinstance(each, DataFile) else DataFile(Path(each)) for each in given]
     suffix = path.suffix.lower()
     if suffix == ".mdl" or suffix in _XMILE:
         return _imported(path, inputs, {name: Path(each) for name, each in files.items()})
@@ -76,7 +78,7 @@ def open_source(
     raise InputError(f"{source}: {unknown('study', str(source), studies)}")
 
 
-def _imported(path: Path, data: list[Path], files: dict[str, Path]) -> Model:
+def _imported(path: Path, data: list[DataFile], files: dict[str, Path]) -> Model:
     structure: Structure
     if path.suffix.lower() == ".mdl":
         from sdmodel.formats.vensim import read_vensim
@@ -92,9 +94,10 @@ def _imported(path: Path, data: list[Path], files: dict[str, Path]) -> Model:
 
 
 def _from_study_file(
-    path: Path, data: list[Path], files: Mapping[str, Source], within: tuple[Path, ...]
+    path: Path, data: list[DataFile], files: Mapping[str, Source], within: tuple[Path, ...]
 ) -> Study[Model]:
     from sdmodel.analysis.from_file import study_from
+    from sdmodel.analysis.from_file.tables import data_files
     from sdmodel.formats.study_file.reading import read_document
 
     if path.resolve() in within:
@@ -105,9 +108,8 @@ def _from_study_file(
         named = content.model or content.extends
         source = document.file(named) if Path(named).suffix else named
         # Of two data files the first wins, and of two change files the last.
-        own = [document.file(each) for each in content.data]
-        changes = [each for each in data if each.suffix.lower() == ".cin"]
-        inputs = [*(each for each in data if each not in changes), *own, *changes]
+        changes = [each for each in data if each.is_changes]
+        inputs = [*(each for each in data if not each.is_changes), *data_files(document), *changes]
         behind = {name: document.file(each) for name, each in content.files.items()}
         base = open_source(source, inputs, {**behind, **files}, (*within, path.resolve()))
         if content.model and isinstance(base, Study):

@@ -3,10 +3,10 @@
 import sdmodel as sd
 
 
-def mdl_text(equations, stop=4, dt=1, trailer=""):
+def mdl_text(equations, stop=4, dt=1, trailer="", start=0):
     """One entry for each line of `equations`, which starts on line 1."""
     lines = [line.strip() for line in equations.strip().split("\n")]
-    lines += ["INITIAL TIME = 0 ~ Year", f"FINAL TIME = {stop}", f"TIME STEP = {dt}"]
+    lines += [f"INITIAL TIME = {start} ~ Year", f"FINAL TIME = {stop}", f"TIME STEP = {dt}"]
     lines += ["SAVEPER = TIME STEP"]
     entries = (line if line.startswith(":") else f"{line} ~~|" for line in lines)
     return "\n".join(entries) + "\n" + trailer

@@ -108,11 +108,15 @@ def _target(model: Structure, policy: Policy, change: Change) -> Address:
         raise policy.error(
             f"'{target.name}' is a {target.kind}; change what flows into or out of it."
         )
-    if isinstance(target, Parameter) and target.fixed_because:
+    if target.fixed_because and not isinstance(target, Graph):
         raise policy.error(f"'{target.name}' is fixed, because {target.fixed_because}.")
     if isinstance(change, Stretch) and type(target) is not Graph:
         raise policy.error(
             f"only a graphical function can be stretched, and '{target.name}' is not."
+        )
+    if isinstance(change, Stretch) and target.fixed_because:
+        raise policy.error(
+            f"'{target.name}' must keep its x values, because {target.fixed_because}."
         )
     return place
 
@@ -135,9 +139,8 @@ def _amount(model: Structure, policy: Policy, change: Any, place: Address) -> Ex
     fields["unit"] = target.unit if isinstance(change, Replace) else "1"
     try:
         if isinstance(change, Replace) and isinstance(target, Graph) and hasattr(given, "items"):
-            curves = dict(zip(place.cells, points_by_cell(given, place.dims), strict=True))
-            new = tuple(curves.get(cell, old) for cell, old in enumerate(target.curves))
-            graph = replace(target, **fields, curves=new, source="", basis="")
+            graph = target.with_curves(place.cells, points_by_cell(given, place.dims))
+            graph = replace(graph, **fields, source="", basis="")
             model.add(graph)
             return graph
         dims = () if np.isscalar(given) else place.dims

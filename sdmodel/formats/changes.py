@@ -11,14 +11,13 @@ from typing import Any
 import numpy as np
 
 from sdmodel.errors import InputError, SdmodelError
-from sdmodel.formats.series import address_of
 from sdmodel.formats.text import read_text
 from sdmodel.formats.translation.clock import settle_clock
 from sdmodel.formats.translation.literals import read_numbers, read_points
 from sdmodel.formats.translation.report import Refusal
 from sdmodel.model.clock import CLOCK_SETTINGS
 from sdmodel.model.dimensions import Dim, cell_name, shape_of
-from sdmodel.model.names import canonical
+from sdmodel.model.names import address_of, canonical
 from sdmodel.model.overrides import read_overrides
 from sdmodel.model.structure import Structure
 from sdmodel.model.variables import Graph, Variable

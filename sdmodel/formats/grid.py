@@ -67,9 +67,12 @@ class Grid:
             "the file shows which. Write it with no thousands separator, or with another decimal.",
         )
 
+    @cached_property
+    def name(self) -> str:
+        return f"{self.path}, sheet '{self.sheet}'" if self.sheet else str(self.path)
+
     def where(self, row: int, column: int) -> str:
-        sheet = f", sheet '{self.sheet}'" if self.sheet else ""
-        return f"{self.path}{sheet}, {_address(row, column)}"
+        return f"{self.name}, {_address(row, column)}"
 
     def error(self, row: int, column: int, problem: str) -> InputError:
         return InputError(f"{self.where(row, column)}: {problem}")

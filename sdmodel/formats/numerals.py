@@ -15,11 +15,15 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     return re.compile(rf"([-+−–]?)({digits})([eE][-+]?\d+)?\s*(%?)", re.ASCII)
 
 
+# Most cells of a large table are like this, and need no closer look.
+is_plain = re.compile(r"-?[0-9]{1,30}(?:\.[0-9]+)?(?:[eE][-+]?[0-9]{1,2})?").fullmatch
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
 def read_number(text: str, decimal: Decimal = ".") -> float | None:
     """The finite number that the text spells, if it does. `12%` is 0.12, as in a spreadsheet."""
+    if decimal == "." and is_plain(text):
+        return float(text)
     match = _PATTERNS[decimal].fullmatch(text.strip())
     if match is None:
         return None

@@ -13,26 +13,27 @@ import numpy as np
 from sdmodel import cache
 from sdmodel.errors import InputError, SdmodelWarning
 from sdmodel.formats.changes import with_changes
+from sdmodel.formats.data_files import DataFile
 from sdmodel.formats.text import read_bytes
 from sdmodel.formats.translation.report import Report
 from sdmodel.model.structure import Structure
 
-Translate = Callable[[Report, list[Path], Mapping[str, Path]], Structure]
+Translate = Callable[[Report, list[DataFile], Mapping[str, Path]], Structure]
 
 _KIND = "models"
 _RECURSION = 20_000  # frames: PySD's parser takes dozens for each pair of brackets
 
 
 def load_through_cache(
-    translate: Translate, path: Path, data: Sequence[Path], files: Mapping[str, Path]
+    translate: Translate, path: Path, data: Sequence[DataFile], files: Mapping[str, Path]
 ) -> Structure:
-    changes = [each for each in data if each.suffix.lower() == ".cin"]
-    tables = [each for each in data if each not in changes]
+    changes = [each for each in data if each.is_changes]
+    tables = [each for each in data if not each.is_changes]
     key = cache.key_of(
         [
             _code_version(),
             repr((path, path.absolute(), tables, sorted(files.items()))),
-            *map(read_bytes, [path, *tables]),
+            *map(read_bytes, [path, *(each.path for each in tables)]),
         ]
     )
     with _room_for_large_trees():
@@ -45,7 +46,7 @@ def load_through_cache(
     for notice in notices:
         warnings.warn(notice, SdmodelWarning, stacklevel=4)
     for each in changes:
-        model = with_changes(model, each)
+        model = with_changes(model, each.path)
     return model
 
 

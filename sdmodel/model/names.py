@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import lru_cache
 
 _GAPS = re.compile(r"[\s_]+")
@@ -15,6 +15,15 @@ def canonical(name: str) -> str:
     """Fold a name as Vensim does: case, quotes, and spaces against underscores do not matter."""
     folded = unicodedata.normalize("NFC", name).replace('"', "").casefold()
     return _GAPS.sub("_", folded).strip("_")
+
+
+def address_of(text: str, known: Collection[str]) -> tuple[str, ...]:
+    """The key of `name` or `name[a,b]`, then those of its labels. A known key may hold brackets."""
+    name, bracket, inside = text.rpartition("[")
+    if canonical(text) in known or not bracket or not inside.endswith("]"):
+        return (canonical(text),)
+    labels = re.findall(r'(?:"[^"]*"|[^,])+', inside[:-1])
+    return canonical(name), *map(canonical, labels)
 
 
 def name_of(thing: object) -> str:

@@ -95,7 +95,9 @@ def _read_layer(model: Structure, given: Mapping[str, object], overrides: Overri
         variable, value = place.variable, values[text]
         try:
             if isinstance(variable, Graph):
-                _replace_curves(overrides, variable, place, value)
+                graph = overrides.graphs.get(variable.key, variable)
+                curves = points_by_cell(value, place.dims)
+                overrides.graphs[graph.key] = graph.with_curves(place.cells, curves)
             elif setting := _clock_setting(variable):
                 overrides.clock[setting] = float(arrange(value, ()))
             else:
@@ -158,13 +160,6 @@ def _widest_first(model: Structure, texts: Iterable[str]) -> list[tuple[str, Add
     return sorted(places, key=lambda pair: -len(pair[1].cells))
 
 
-def _replace_curves(overrides: Overrides, graph: Graph, place: Address, value: object) -> None:
-    curves = list(overrides.graphs.get(graph.key, graph).curves)
-    for cell, points in zip(place.cells, points_by_cell(value, place.dims), strict=True):
-        curves[cell] = points
-    overrides.graphs[graph.key] = replace(graph, curves=tuple(curves))
-
-
 def _clock_setting(variable: Variable) -> str | None:
     """Model files name the clock's settings as variables, such as FINAL TIME."""
     if isinstance(variable, Auxiliary) and isinstance(variable.equation, ClockValue):
@@ -175,7 +170,7 @@ def _clock_setting(variable: Variable) -> str | None:
 def inputs_behind(model: Structure, place: Address) -> Iterator[tuple[Variable, Ints, Ints]]:
     """The inputs that an address sets: each with its cells, and which of the values go there."""
     variable = place.variable
-    if isinstance(variable, Parameter) and variable.fixed_because:
+    if isinstance(variable, Parameter | Stock | State) and variable.fixed_because:
         raise ValueError(f"it is fixed, because {variable.fixed_because}")
     if isinstance(variable, Parameter | Stock | State):
         yield variable, place.cells, np.arange(len(place.cells))

@@ -1,6 +1,6 @@
 """The kinds of variable. Each is an immutable record that refers to others by name."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, ClassVar, Literal, Self
 
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from sdmodel.errors import ModelError
 from sdmodel.model.dimensions import Dim, Dims, Floats
 from sdmodel.model.expressions import Expr, Interpolation, Ref
-from sdmodel.model.names import canonical
+from sdmodel.model.names import canonical, listing
 from sdmodel.model.origin import Origin, caller
 from sdmodel.model.points import Points
 
@@ -34,6 +34,9 @@ class Variable:
     part_of: str = ""
     # Which cells exist, where an imported array is defined only in part.
     defined: NDArray[np.bool_] | None = None
+    # Why no run or policy can change it, if it shapes the model (the order of a delay, for one).
+    # Of a graphical function, only the x values are then fixed.
+    fixed_because: str = ""
 
     @property
     def key(self) -> str:
@@ -66,8 +69,6 @@ class Parameter(Variable):
     bounds: tuple[float, float] = (-np.inf, np.inf)
     # The range that a model file suggests for a slider. Unlike bounds, it is not enforced.
     suggested: tuple[float, float] | None = None
-    # Why it cannot be overridden, if it shapes the model (the order of a delay, for one).
-    fixed_because: str = ""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -149,6 +150,21 @@ class Graph(Variable):
     kind = "graph"
     curves: tuple[Points, ...]
     interpolation: Interpolation = "linear"
+
+    def with_curves(self, cells: Iterable[int], given: Iterable[Points]) -> Self:
+        """Raises ValueError."""
+        curves = list(self.curves)
+        for cell, points in zip(cells, given, strict=True):
+            x = curves[cell].x
+            if self.fixed_because and len(points.x) == 1:
+                points = Points(x, np.full_like(x, points.y[0]))
+            if self.fixed_because and not np.array_equal(x, points.x):
+                raise ValueError(
+                    f"its points must stay at {listing(f'{each:g}' for each in x)}, because "
+                    f"{self.fixed_because}. To move them, change the model's own files"
+                )
+            curves[cell] = points
+        return replace(self, curves=tuple(curves))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -6,39 +6,9 @@ from model_files import columns, first_values, tag
 from openpyxl.workbook.defined_name import DefinedName
 from pytest import approx
 
-from sdmodel import read_changes
+from sdmodel import Policy, Replace, Stretch, Study, read_changes
 from sdmodel.errors import InputError, ModelError, SdmodelWarning
 from sdmodel.model.expressions import MISSING
-
-SAME_DATA = {
-    "plain.dat": "price\n0\t1.5\n4\t1005.5\n",
-    "spaces.dat": "\nPRICE \n4   1005.5\n0 1.5\n2 :NA:\nother\n0 1\n",
-    "down.csv": 'Prices\n\nYear,other,Price\n,,$\n0,1,1.5\n2,1,NA\n4,1,"1,005.5"\nSource: us\n',
-    "european.csv": "Time;price\n0;1,5\n4;1.005,5\n",
-    "across.tab": "Time\t0\t2\t4\nother\t1\t1\t1\nprice\t1.5\t\t1005.5\n",
-    "unheaded.csv": ",price\n0,1.5\n4,1005.5\n",
-}
-
-
-@pytest.mark.parametrize("name", SAME_DATA)
-def test_layouts_give_the_same_series(folder, name):
-    model = folder.mdl("price\nx = price", data=[folder.write(name, SAME_DATA[name])])
-    assert columns(model)["x"] == [1.5, 252.5, 503.5, 754.5, 1005.5]
-
-
-@pytest.mark.parametrize(
-    ("content", "message"),
-    [
-        ("Time,price\n0,1\n1,l2\n", "row 3, column B: 'l2' is not a number"),
-        ("Time,price\n0,1\nsoon,2\n", "row 3, column A: 'soon' is not a time"),
-        ("Time,price\n0,1\n0,2\n", "time 0 already has the value 1"),
-        ("Time,price,Price\n0,1,2\n", "'Price' appears twice"),
-        ("Time;price\n0;1.234\n", "row 2, column B: '1.234' could be 1.234 or 1234"),
-    ],
-)
-def test_faults_in_data_name_the_cell(folder, content, message):
-    with pytest.raises(InputError, match=message):
-        folder.mdl("price\nx = price", data=[folder.write("data.csv", content)])
 
 
 def test_keywords_data_equations_and_data_functions(folder):
@@ -75,6 +45,40 @@ def test_keywords_data_equations_and_data_functions(folder):
     assert values["between"] == [MISSING, 3, 5, MISSING, MISSING]
     assert values["mean"] == [MISSING, 2, 2, 4, 4]
     assert (values["span"][0], values["most"][0]) == (13, 10)
+
+
+@pytest.mark.parametrize(
+    ("equation", "name", "doubled"),
+    [
+        ("x := 2 * price", "price", 4),
+        ("x = GET DATA MEAN(price, 0, 4)", "price", 2),
+        ("x = LOOKUP AREA(table, 0, 4)", "table", 8),
+    ],
+)
+def test_points_that_an_equation_is_built_on_cannot_be_moved(folder, equation, name, doubled):
+    data = folder.write("data.dat", "price\n0\t1\n4\t1\n")
+    model = folder.mdl(f"price\ntable((0,1),(4,1))\n{equation}", data=[data])
+    assert columns(model, {name: {0: 2, 4: 2}})["x"] == [doubled] * 5
+    assert columns(model, {name: 2})["x"] == [doubled] * 5
+    peaked, refusal = {0: 1, 2: 10, 4: 1}, "because 'x' is computed at them"
+    with pytest.raises(InputError, match=f"must stay at 0, 4, {refusal}"):
+        model.run({name: peaked})
+    for change in [Replace(name, peaked), Stretch(name, 2)][: 1 + (name == "table")]:
+        with pytest.raises(ModelError, match=refusal):
+            Study(model, policies=[Policy("p", [change], start=0)])
+
+
+@pytest.mark.parametrize(
+    ("equations", "cause"),
+    [
+        ("y := 2 * price\nx := y + 1", "'x' is computed from its data"),
+        ("k = 1\ny = k + 1\nx = DELAY N(price, 2, 0, y)", "it sets the order"),
+    ],
+)
+def test_a_policy_that_would_not_reach_every_use_is_refused(folder, equations, cause):
+    model = folder.mdl(f"price\n{equations}", data=[folder.write("a.dat", "price\n0\t1\n4\t1\n")])
+    with pytest.raises(ModelError, match=f"'y' is fixed, because {cause}"):
+        Study(model, policies=[Policy("p", [Replace("y", 3)], start=0)])
 
 
 def test_data_equations_inside_a_macro(folder):

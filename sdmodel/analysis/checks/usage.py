@@ -23,6 +23,6 @@ def unused(model: Structure) -> Iterator[Finding]:
             continue
         elif not isinstance(variable, Parameter | Graph):
             yield Finding.about(variable, "unused", "note", "nothing uses it; it is only a result.")
-        elif not getattr(variable, "fixed_because", ""):
+        elif not variable.fixed_because:
             message = f"nothing uses this {variable.kind}, so changing it has no effect."
             yield Finding.about(variable, "unused", "warning", message)

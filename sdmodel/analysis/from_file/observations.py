@@ -8,14 +8,14 @@ from statistics import NormalDist
 from typing import Any
 
 from sdmodel.analysis.declared import find
-from sdmodel.analysis.from_file.tables import in_calendar_years, read_records, whole_of
+from sdmodel.analysis.from_file.tables import read_records
 from sdmodel.analysis.outcomes import EVERYONE, Outcome
 from sdmodel.analysis.study import Study
 from sdmodel.analysis.targets import Observation, Target
 from sdmodel.errors import InputError, SdmodelWarning
 from sdmodel.formats.study_file import schema
 from sdmodel.formats.study_file.reading import Document
-from sdmodel.formats.tables import Record, Role
+from sdmodel.formats.tables import Record, Role, in_calendar_years, whole_of
 from sdmodel.formats.tables.times import decimal_year
 from sdmodel.model.addressing import address
 from sdmodel.model.dimensions import Dim, Dims

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from sdmodel.analysis.from_file.tables import in_calendar_years, read_records, whole_of
+from sdmodel.analysis.from_file.tables import read_records
 from sdmodel.errors import InputError
 from sdmodel.formats.study_file import schema
 from sdmodel.formats.study_file.reading import Document
-from sdmodel.formats.tables import Record
+from sdmodel.formats.tables import Record, in_calendar_years, whole_of
 from sdmodel.model.addressing import address
 from sdmodel.model.dimensions import Dims, Floats, shape_of
 from sdmodel.model.names import listing

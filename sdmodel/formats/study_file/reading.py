@@ -22,10 +22,11 @@ MAX_CHARACTERS = 2_000_000
 
 _MOST_PROBLEMS = 10
 _BRANCH = r"<\w+>|str|date|float|constrained-float|function-\w+\[.*"
-_VALUES = ("<table>", "<curve>")
+_VALUES = ("<table>", "<curve>", "<data>")
 _PARTS: dict[str, type[schema.Part]] = {
     "<table>": schema.TableFile,
     "<curve>": schema.Curve,
+    "<data>": schema.DataTable,
     "drop": schema.Drop,
     "policies": schema.Policy,
     "scenarios": schema.Scenario,

@@ -54,9 +54,20 @@ class TableFile(Part):
     labels: dict[str, Label] = {}
     skip: Labels = []
     year_at: Literal["start", "middle", "end"] | None = None
+    first_year: bool = False
     decimal: Literal[".", ","] | None = None
     multiply: Positive | None = None
     source: str = ""
+
+
+class DataTable(TableFile):
+    variable: str
+
+
+Data = Annotated[
+    Annotated[str, Tag("<name>")] | Annotated[DataTable, Tag("<data>")],
+    Discriminator(lambda given: "<data>" if isinstance(given, dict) else "<name>"),
+]
 
 
 class Curve(Part):
@@ -192,7 +203,7 @@ class StudyFile(Part):
     format: Literal[1]
     model: str = ""
     extends: str = ""
-    data: Labels = []
+    data: Annotated[list[Data], BeforeValidator(_listed)] = []
     files: dict[str, str] = {}
     fitted: str = ""
     name: str = ""

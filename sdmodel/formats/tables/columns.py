@@ -7,14 +7,15 @@ from itertools import pairwise
 from sdmodel.errors import InputError
 from sdmodel.formats.tables.figures import Place, is_number
 from sdmodel.formats.tables.labels import fold
-from sdmodel.formats.tables.outline import Outline
-from sdmodel.formats.tables.times import is_dated
+from sdmodel.formats.tables.outline import NoTable, Outline
+from sdmodel.formats.tables.times import UNITS, is_dated
 from sdmodel.formats.tables.vocabulary import Axis, Meaning
 from sdmodel.model.dimensions import Dim
 from sdmodel.model.names import listing, unknown
 
 SECTION = -1  # the sections are read as one more column, to the left of the others
 _REMARKS = {"note", "notes", "footnote", "footnotes", "comment", "comments", "source", "sources"}
+_OVER_NAMES = {"", "variable", "variables", "name", "series"}
 
 
 @dataclass(eq=False)
@@ -42,6 +43,7 @@ class Columns:
     skipped: list[Column]
     # Filters on something that runs across the table, such as the years of a wide one.
     across: dict[Axis, list[str]]
+    foreign: list[Column]  # of numbers, in a table of variables, but of none that is wanted
 
 
 def find_columns(outline: Outline) -> Columns:
@@ -51,6 +53,8 @@ def find_columns(outline: Outline) -> Columns:
     every = [each for each in every if "skip" not in each.meaning]
     named = "value" in query.figures and any(c.meaning.get("role") == "value" for c in every)
     figures = [c for c in every if not c.axis and ("role" in c.meaning if named else c.meaning)]
+    if any("variable" in each.meaning for each in figures):
+        figures = [each for each in figures if "variable" in each.meaning]
     across = {axis for each in figures for axis in each.meaning} - {"role"}
     for each in every:
         if each.axis in across:  # the corner of a wide table names what runs along its top
@@ -59,6 +63,7 @@ def find_columns(outline: Outline) -> Columns:
     rest = [each for each in every if each not in figures]
     for each in rest:
         _recognise(outline, each, across | {c.axis for c in rest if c.axis})
+    rest = _without_row_numbers(outline, rest, across)
     stubs = [c for c in rest if c.axis or c.describes or c.wanted is not None]
     _check_axes(outline, stubs, across)
     rest = [c for c in rest if c not in stubs and fold(c.name) not in _REMARKS]
@@ -71,18 +76,18 @@ def find_columns(outline: Outline) -> Columns:
                 each.index,
                 "this has no heading. A comma within a number or a label needs quotation marks.",
             )
+    foreign = numeric if "variable" in across else []
     if across:
-        for each in [*figures, *numeric]:
+        for each in figures if foreign else [*figures, *numeric]:
             if each.strange:
                 raise not_understood(outline, each.strange[0], "heading")
     elif not named:
         figures.append(_only_value(outline, numeric))
     _pair_errors(figures)
     # Text in any other column may tell two kinds of row apart, so it is watched.
-    lettered = [c for c in rest if c not in numeric and any(map(str.isalpha, "".join(c.cells)))]
-    return Columns(
-        figures, sorted(stubs + lettered, key=lambda c: c.index), every, skipped, filters
-    )
+    lettered = [c for c in rest if c not in numeric and any(map(str.isalnum, "".join(c.cells)))]
+    stubs = sorted(stubs + lettered, key=lambda c: c.index)
+    return Columns(figures, stubs, every, skipped, filters, foreign)
 
 
 def not_understood(outline: Outline, at: Place, kind: str, dim: Dim | None = None) -> InputError:
@@ -160,9 +165,25 @@ def _recognise(outline: Outline, column: Column, taken: set[Axis]) -> None:
     dated = sum(map(is_dated, column.cells)) > len(column.cells) / 2
     if words.query.timed and "time" not in taken and dated:
         column.axis = "time"
+    elif words.variables and "variable" not in taken and any(map(words.variable, column.cells)):
+        column.axis = "variable"
     elif column.index == SECTION or not column.is_numeric:
         found = {axis for text in set(column.cells) for axis in words.meaning(text) or ()}
         column.describes = bool(found - taken - {"total", "skip"})
+
+
+def _without_row_numbers(outline: Outline, rest: list[Column], across: set[Axis]) -> list[Column]:
+    """Numbers on the far left are the times if nothing else gives them, or else may count rows."""
+    first = next((each for each in rest if each.index != SECTION), None)
+    if first is None or first.axis or first.index > outline.filled[outline.rows[0]][0]:
+        return rest
+    if "time" in across or any(each.axis == "time" for each in rest):
+        counts = (list(map(str, range(n, n + len(outline.rows)))) for n in (0, 1))
+        if not first.name and first.cells in counts:
+            return [each for each in rest if each is not first]
+    elif outline.words.query.feeds and first.is_numeric:
+        first.axis = "time" if not first.name or UNITS.fullmatch(fold(first.name)) else None
+    return rest
 
 
 def _check_axes(outline: Outline, stubs: list[Column], across: set[Axis]) -> None:
@@ -175,18 +196,24 @@ def _check_axes(outline: Outline, stubs: list[Column], across: set[Axis]) -> Non
                 f"both '{first.name}' and '{each.name}' could give the {what}. "
                 f'Choose with columns = {{ {what} = "{each.name}" }}.',
             )
+    words, corner = outline.words, outline.grid.where(outline.header[-1], 0)
+    if words.variables and "variable" not in across | set(seen):
+        raise NoTable(f"{corner}: no heading or label of this table names a variable.")
     timed = "time" in across | set(seen) or any(each.describes for each in stubs)
-    if outline.words.query.timed and not timed:
-        raise outline.grid.error(
-            outline.header[-1],
-            0,
-            'no column of times was found. Name it with columns = { time = "..." }.',
-        )
+    if words.query.timed and not timed:
+        advice = 'Head it Time, or name it with columns = { time = "..." }.'
+        raise NoTable(f"{corner}: no column of times was found. {advice}")
+    # Any numbers could be a model's own times, and so a first row of figures could pass for them.
+    if "time" in across and "variable" in seen and fold(seen["variable"].name) not in _OVER_NAMES:
+        texts = outline.texts(outline.header[-1])
+        if not any(words.axis(text) == "time" or is_dated(text) for text in texts):
+            raise NoTable(f"{corner}: no row of times, headed Time, stands above the figures.")
 
 
 def _only_value(outline: Outline, numeric: list[Column]) -> Column:
     query = outline.words.query
-    alike = [each for each in numeric if fold(each.name) == fold(query.name)]
+    name = "value" if outline.words.variables else query.name
+    alike = [each for each in numeric if fold(each.name) == fold(name)]
     if len(alike or numeric) == 1:
         return (alike or numeric)[0]
     if "value" in query.figures:

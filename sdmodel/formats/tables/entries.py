@@ -23,12 +23,14 @@ class Entry:
 def read_entries(outline: Outline, columns: Columns) -> list[Entry]:
     grid = outline.grid
     entries = []
-    first: dict[int, Place | None] = {}
+    first: dict[tuple[int, str | None], Place | None] = {}
     for row, stubs in _kept_rows(outline, columns):
         meaning, dated = _describe(outline, columns, row, stubs)
         for column in columns.stubs:
             if not (column.axis or column.describes or column.wanted is not None):
-                earlier = first.setdefault(column.index, stubs[column.index])
+                earlier = first.setdefault(
+                    (column.index, meaning.get("variable")), stubs[column.index]
+                )
                 _check_constant(outline, column, row, earlier, stubs[column.index])
         words = " ".join(grid.text(*at) for at in stubs.values() if at)
         for column in columns.figures:
@@ -48,12 +50,13 @@ def read_entries(outline: Outline, columns: Columns) -> list[Entry]:
 
 
 def _kept_rows(outline: Outline, columns: Columns) -> Iterator[tuple[int, dict[int, Place | None]]]:
-    """Each row that `where` and `skip` leave, with the cell that stands for each of its stubs."""
+    """Each row that is wanted, with the cell that stands for each of its stubs."""
     grid = outline.grid
     filters = {c.index: set(map(fold, c.wanted)) for c in columns.stubs if c.wanted is not None}
     for column in columns.stubs:
         _check_found(outline, column.index, column.wanted or [], ["", *column.cells])
     own = [each.index for each in columns.stubs if each.index != SECTION]
+    naming = [each.index for each in columns.stubs if each.axis == "variable"]
     above: dict[int, Place | None] = dict.fromkeys(own)
     for row in outline.rows:
         stubs: dict[int, Place | None] = {i: (row, i) if grid.text(row, i) else None for i in own}
@@ -66,6 +69,8 @@ def _kept_rows(outline: Outline, columns: Columns) -> Iterator[tuple[int, dict[i
         if any(texts[i] and fold(texts[i]) not in kept for i, kept in filters.items()):
             continue
         if any("skip" in (outline.words.meaning(text) or ()) for text in texts.values()):
+            continue
+        if any(texts[i] and not outline.words.variable(texts[i]) for i in naming):
             continue
         for i, kept in filters.items():
             if not texts[i] and "" not in kept and i != SECTION:
@@ -87,7 +92,8 @@ def _describe(
         at = stubs[column.index]
         if at is None:
             what = f"its {column.name}" if column.name else "what it is of"
-            problem = f"the row does not give {what}. For a total, write all."
+            advice = "" if column.axis == "variable" else " For a total, write all."
+            problem = f"the row does not give {what}.{advice}"
             raise grid.error(row, max(column.index, 0), problem)
         text = grid.text(*at)
         found: Meaning | None

@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from sdmodel.formats.grid import Grid
-from sdmodel.formats.numerals import read_number
+from sdmodel.formats.numerals import is_plain, read_number
 from sdmodel.formats.tables.labels import without_footnote
 from sdmodel.formats.tables.query import Query, Role
 from sdmodel.formats.workbook import Cell, Percentage
+from sdmodel.model.names import canonical
 
 Place = tuple[int, int]
 
@@ -29,16 +30,18 @@ _SCALED = re.compile(
 
 
 def is_withheld(text: str) -> bool:
-    return bool(_WITHHELD.fullmatch(without_footnote(text)))
+    return not is_plain(text) and bool(_WITHHELD.fullmatch(without_footnote(text)))
 
 
 def is_number(text: str) -> bool:
+    if is_plain(text):
+        return True
     bare = _bare(text, "value")
     return any(read_number(str(bare), mark) is not None for mark in (".", ","))
 
 
 def _bare(cell: Cell, part: str) -> Cell:
-    if not isinstance(cell, str):
+    if not isinstance(cell, str) or is_plain(cell):
         return cell
     text = _FLAG.sub("", without_footnote(cell))
     if (ranged := _WITH_RANGE.fullmatch(text)) and ranged[part]:
@@ -97,13 +100,20 @@ def conversion(
             )
     if query.multiply is not None:
         return query.multiply, []
+    headings = _without_name(headings, query.name)
     first, largest = next(iter(values)), max(map(abs, values.values()))
     unit = f"'{query.name}' is in {query.unit}" if query.unit else f"'{query.name}' has no unit"
     advice = "Set multiply to what turns one into the other, even if that is 1."
     if marked or _PERCENT.search(headings):
-        if query.whole is None:
+        stored = 0.01 if marked else 1.0
+        if query.whole is None and not (marked and query.feeds):
             raise grid.error(*first, f"the values are percentages, and {unit}. {advice}")
-        return query.whole / 100, []
+        factor = query.whole / 100 if query.whole else stored
+        if query.feeds and (query.whole is None or factor != stored):
+            reading = f"{values[first]:g}% is read as {_tidy(values[first] * factor):g}"
+            return factor, [f"{grid.where(*first)}: {reading}, as {unit}."]
+        return factor, []
+    title = _without_name(title, query.name)
     scaled = _SCALED.search(f"{headings} {title}")
     if scaled and re.sub("[, ]", "", scaled[0]) not in re.sub("[, ]", "", query.unit):
         raise grid.error(*first, f'the table says "{scaled[0]}", and {unit}. {advice}')
@@ -115,6 +125,12 @@ def conversion(
             "Set multiply = 100 if they are proportions, or 1 if they are not."
         ]
     return 1.0, []
+
+
+def _without_name(text: str, name: str) -> str:
+    """A variable called `percent urban` or `deaths per 1000` says nothing of the table's unit."""
+    words = map(re.escape, canonical(name).split("_"))
+    return re.sub(rf"(?<!\w){'[ _]+'.join(words)}(?!\w)", "", text, flags=re.IGNORECASE)
 
 
 def _tidy(number: float) -> float:

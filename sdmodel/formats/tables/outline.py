@@ -119,10 +119,16 @@ def _find_header(outline: Outline) -> None:
         repeated = outline.texts(row) == outline.texts(main)
         return not repeated and (not corner or words.is_named(corner)) and filled[row] != [left]
 
+    def gives_units(row: int) -> bool:
+        """Such as `Year, $` under `Time, price`."""
+        corner, *rest = outline.texts(row)
+        known = (words.is_named(text) or words.meaning(text) is not None for text in rest)
+        return words.axis(corner) == "time" and bool(rest) and not any(known)
+
     first = last = main
     while continues(first - 1) and not (grid.text(first - 1, left) and grid.text(first, left)):
         first -= 1
-    while continues(last + 1):
+    while continues(last + 1) and not gives_units(last + 1):
         last += 1
     outline.header = list(range(first, last + 1))
 
@@ -136,7 +142,9 @@ def _body(outline: Outline) -> tuple[list[int], set[int]]:
         texts = outline.texts(row)
         if not texts or [fold(text) for text in texts] in headings:
             continue
-        figures = [text for text in texts if is_number(text) or is_withheld(text)]
+        figures = any(is_number(text) or is_withheld(text) for text in texts)
+        if not body and filled[row][0] > filled[outline.header[-1]][0]:
+            figures = any(map(is_number, texts))  # in a row of units, a dash means none
         if _is_footnote(words, texts):
             continue
         if len(texts) == 1 or not (figures or any(map(words.meaning, texts))):
@@ -149,9 +157,9 @@ def _sort_body(outline: Outline) -> None:
     grid, words, filled = outline.grid, outline.words, outline.filled
     body, lines = _body(outline)
     held: dict[int, set[object]] = {}
-    for row in body:
-        for column in filled[row] if row not in lines else ():
-            held.setdefault(column, set()).update(words.meaning(grid.text(row, column)) or ())
+    for column in {filled[row][0] for row in lines}:
+        texts = {grid.text(row, column) for row in body if row not in lines}
+        held[column] = {kind for text in texts for kind in words.meaning(text) or ()}
     section: Place | None = None
     waiting: list[int] = []
     for row in body:

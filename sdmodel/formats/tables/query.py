@@ -1,5 +1,6 @@
 """What is wanted from a table, and what comes back."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
@@ -11,6 +12,9 @@ from sdmodel.model.dimensions import Dims
 Role = Literal["value", "error", "relative", "lower", "upper", "interval", "size"]
 YearAt = Literal["start", "middle", "end"]
 
+_PERCENT = re.compile(r"%|per ?cent(age)?", re.IGNORECASE)
+_SHARE = re.compile(r"(1|dmnl|dimensionless|fraction|proportion|share) *(/ *\w+)?", re.IGNORECASE)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Query:
@@ -21,6 +25,8 @@ class Query:
     calendar: bool = True  # the model's times are calendar years
     unit: str = ""
     whole: float | None = None  # what 100% is in that unit, if it can be a share
+    # The table feeds an imported model, whose own tool would take each number as it is stored.
+    feeds: bool = False
 
     # What the user says about the table. docs/study-files.md explains each.
     sheet: str = ""
@@ -30,6 +36,7 @@ class Query:
     labels: Mapping[str, str] = field(default_factory=dict)
     skip: Sequence[str] = ()
     year_at: YearAt | None = None
+    first_year: bool = False
     decimal: Decimal | None = None
     multiply: float | None = None
 
@@ -48,3 +55,9 @@ class Record:
 class Table:
     records: Sequence[Record]
     notes: Sequence[str]  # what was left out or is in doubt, for the caller to pass on
+    dated: str = ""  # the place of a time that means nothing unless the model has calendar years
+
+
+def whole_of(unit: str) -> float | None:
+    """What 100% is in a unit. None if that is not the unit of a share or of a fractional rate."""
+    return 100.0 if _PERCENT.match(unit) else 1.0 if _SHARE.fullmatch(unit) else None

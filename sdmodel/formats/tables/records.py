@@ -1,6 +1,7 @@
 """From a file to one record for each group and time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
@@ -8,71 +9,106 @@ from sdmodel.errors import InputError
 from sdmodel.formats.grid import Grid, column_letters, read_grids
 from sdmodel.formats.tables.columns import Columns, find_columns, no_column
 from sdmodel.formats.tables.entries import Entry, read_entries
-from sdmodel.formats.tables.figures import Figures, Place, conversion, in_unit
+from sdmodel.formats.tables.figures import Figures, Place, conversion, in_unit, is_number
 from sdmodel.formats.tables.labels import fold
 from sdmodel.formats.tables.outline import NoTable, Outline, find_outline
 from sdmodel.formats.tables.query import Query, Record, Role, Table
-from sdmodel.formats.tables.times import Timeline
+from sdmodel.formats.tables.times import Timeline, financial_years
 from sdmodel.formats.tables.vocabulary import Vocabulary
 from sdmodel.model.names import listing, unknown
 
 MAX_CELLS = 1_000_000
 
-_Key = tuple[float | None, tuple[str | None, ...]]
+_Key = tuple[str | None, float | None, tuple[str | None, ...]]  # variable, time and labels
 
 
 def read_table(path: Path, query: Query) -> Table:
     """Every figure is either used, or left out at the user's word, or named in the notes."""
-    outline = _outline(path, query)
-    grid, columns = outline.grid, find_columns(outline)
-    entries = read_entries(outline, columns)
-    _check_names(outline, columns, entries)
-    undated = [each for each in entries if query.timed and "time" not in each.meaning]
-    for each in undated:
-        if "total" not in each.meaning:
-            raise grid.error(*each.place, "neither its row nor its column gives a time.")
-    entries = [each for each in entries if not query.timed or "time" in each.meaning]
-
-    figures = Figures(grid)
-    found: dict[_Key, tuple[Entry, dict[Role, float]]] = {}
-    withheld: list[Place] = []
-    for key, group in _grouped(outline, columns, entries).items():
-        numbers = dict(_numbers(figures, query, group))
-        if "value" in numbers:
-            found[key] = group["value"], numbers
-        elif "value" in group:
-            withheld.append(group["value"].place)
-        elif numbers:
-            raise grid.error(*next(iter(group.values())).place, "no value goes with this figure.")
-    if not found:
-        raise grid.error(outline.rows[0], 0, "every value is empty, suppressed or skipped.")
-    values = {entry.place: numbers["value"] for entry, numbers in found.values()}
-    headings = " ".join({f"{e.headings} {outline.unit(e.place[1])}" for e, _ in found.values()})
-    factor, doubts = conversion(grid, query, values, headings, outline.title)
-    records = [
-        Record(time, labels, in_unit(numbers, factor), grid.where(*entry.place))
-        for (time, labels), (entry, numbers) in found.items()
-    ]
-    notes = [
-        *_note(grid, "left out as suppressed or empty", withheld),
-        *_note(grid, "left out as totals over time", [each.place for each in undated]),
-        *_note(grid, "used, although flagged", [at for at in figures.flagged if at in values]),
-    ]
-    notes += _partial_totals(outline, columns, records)
-    return Table(sorted(records, key=lambda each: _order(query, each)), [*notes, *doubts])
+    reading = Reading(_outline(path, query))
+    if not reading.found:
+        first = reading.outline.rows[0]
+        raise reading.outline.grid.error(first, 0, "every value is empty, suppressed or skipped.")
+    table = reading.table(query)
+    return replace(table, notes=[*reading.notes(), *table.notes])
 
 
-def _outline(path: Path, query: Query) -> Outline:
+class Reading:
+    """The figures of one table as they are printed, by variable, time and group."""
+
+    def __init__(self, outline: Outline) -> None:
+        grid, query = outline.grid, outline.words.query
+        self.outline, self.columns = outline, find_columns(outline)
+        self.entries = read_entries(outline, self.columns)
+        _check_names(outline, self.columns, self.entries)
+        self._undated = [e for e in self.entries if query.timed and "time" not in e.meaning]
+        for each in self._undated:
+            if "total" not in each.meaning:
+                raise grid.error(*each.place, "neither its row nor its column gives a time.")
+        entries = [each for each in self.entries if not query.timed or "time" in each.meaning]
+        self._time_cells = {
+            e.meaning["time"]: e.dated for e in reversed(entries) if "time" in e.meaning
+        }
+
+        self._figures = Figures(grid)
+        self._withheld: list[Place] = []
+        self.found: dict[str | None, dict[_Key, tuple[Entry, dict[Role, float]]]] = {}
+        times = _times(outline, self._time_cells)
+        dates = (at for text, at in self._time_cells.items() if not is_number(text))
+        self._dated = next((grid.where(*at) for at in sorted(dates)), "")
+        for key, group in _grouped(outline, self.columns, entries, times).items():
+            numbers = dict(_numbers(self._figures, query, group))
+            if "value" in numbers:
+                self.found.setdefault(key[0], {})[key] = group["value"], numbers
+            elif "value" in group:
+                self._withheld.append(group["value"].place)
+            elif numbers:
+                place = next(iter(group.values())).place
+                raise grid.error(*place, "no value goes with this figure.")
+
+    def table(self, query: Query) -> Table:
+        """The records of one variable, in its unit."""
+        outline, grid = self.outline, self.outline.grid
+        found = self.found[query.name if outline.words.variables else None]
+        values = {entry.place: numbers["value"] for entry, numbers in found.values()}
+        above = {(entry.headings, entry.place[1]) for entry, _ in found.values()}
+        headings = " ".join(f"{text} {outline.unit(column)}" for text, column in above)
+        factor, doubts = conversion(grid, query, values, headings, outline.title)
+        records = [
+            Record(time, labels, in_unit(numbers, factor), grid.where(*entry.place))
+            for (_, time, labels), (entry, numbers) in found.items()
+        ]
+        notes = [*_partial_totals(outline, self.columns, records), *doubts]
+        records.sort(key=lambda each: _order(query, each))
+        return Table(records, notes, self._dated)
+
+    def notes(self) -> Iterator[str]:
+        grid, query = self.outline.grid, self.outline.words.query
+        used = {entry.place for found in self.found.values() for entry, _ in found.values()}
+        # The series of a data file need not share their times, so gaps are usual there.
+        withheld = [at for at in self._withheld if grid.text(*at) or not query.feeds]
+        yield from _note(grid, "left out as suppressed or empty", withheld)
+        yield from _note(grid, "left out as totals over time", [e.place for e in self._undated])
+        yield from _note(grid, "used, although flagged", used & set(self._figures.flagged))
+        if query.feeds and not (query.year_at or query.first_year):
+            spans = [self._time_cells[text] for text in financial_years(self._time_cells)]
+            yield from _note(grid, "financial years stand at their first year", sorted(spans)[:1])
+
+
+def read_sheets(path: Path, query: Query) -> list[Grid]:
     grids = read_grids(path, query.decimal)
     if query.sheet:
         sheets = [each.sheet for each in grids if each.sheet]
         grids = [each for each in grids if fold(each.sheet) == fold(query.sheet)]
         if not grids:
             raise InputError(f"{path}: {unknown('sheet', query.sheet, sheets)}")
+    if any(sum(map(len, grid.rows)) > MAX_CELLS for grid in grids):
+        raise InputError(f"{path}: a table of figures may have {MAX_CELLS:,} cells at most.")
+    return grids
+
+
+def _outline(path: Path, query: Query) -> Outline:
     words, outlines, faults = Vocabulary(query), [], []
-    for grid in grids:
-        if sum(map(len, grid.rows)) > MAX_CELLS:
-            raise InputError(f"{path}: a table of figures may have {MAX_CELLS:,} cells at most.")
+    for grid in read_sheets(path, query):
         try:
             outlines.append(find_outline(grid, words))
         except NoTable as fault:
@@ -104,14 +140,14 @@ def _check_names(outline: Outline, columns: Columns, entries: Sequence[Entry]) -
 
 
 def _grouped(
-    outline: Outline, columns: Columns, entries: Sequence[Entry]
+    outline: Outline, columns: Columns, entries: Sequence[Entry], times: Mapping[str, float]
 ) -> dict[_Key, dict[Role, Entry]]:
     grid, query = outline.grid, outline.words.query
-    times = _times(outline, entries)
     groups: dict[_Key, dict[Role, Entry]] = {}
     for entry in entries:
         labels = tuple(entry.meaning.get(dim) for dim in query.dims)
-        group = groups.setdefault((times.get(entry.meaning.get("time", "")), labels), {})
+        time = times.get(entry.meaning.get("time", ""))
+        group = groups.setdefault((entry.meaning.get("variable"), time, labels), {})
         earlier = group.setdefault(cast(Role, entry.meaning.get("role", "value")), entry)
         if earlier is not entry:
             row, other = entry.place[0], earlier.place[0]
@@ -126,9 +162,8 @@ def _grouped(
     return groups
 
 
-def _times(outline: Outline, entries: Sequence[Entry]) -> dict[str, float]:
+def _times(outline: Outline, cells: Mapping[str, Place]) -> dict[str, float]:
     grid, query = outline.grid, outline.words.query
-    cells = {e.meaning["time"]: e.dated for e in reversed(entries) if "time" in e.meaning}
     if not query.timed:
         if len(set(map(fold, cells))) > 1:
             raise grid.error(
@@ -138,11 +173,11 @@ def _times(outline: Outline, entries: Sequence[Entry]) -> dict[str, float]:
             )
         return {}
     corner = [text for row in outline.header for text in outline.texts(row)]
-    headed_time = any(fold(text) == "time" and outline.words.axis(text) for text in corner)
-    timeline = Timeline(cells, query.calendar, query.year_at, headed_time)
+    timeline = Timeline(cells, query, any(map(outline.words.heads_own_times, corner)))
+    own_times = (query.feeds or not query.calendar) and not query.year_at
     times = {}
     for text in sorted(cells, key=cells.__getitem__):
-        alone = not (query.calendar or query.year_at) and grid.text(*cells[text]) == text
+        alone = own_times and grid.text(*cells[text]) == text
         number = grid.number(*cells[text]) if alone else None
         try:
             times[text] = timeline.place(text) if number is None else number
@@ -163,13 +198,12 @@ def _numbers(
             yield role, number
 
 
-def _note(grid: Grid, what: str, places: Sequence[Place]) -> Iterator[str]:
+def _note(grid: Grid, what: str, places: Collection[Place]) -> Iterator[str]:
     def cell(row: int, column: int) -> str:
         return f"{column_letters(column)}{row + 1} ({grid.text(row, column) or 'empty'})"
 
     if places:
-        sheet = f", sheet '{grid.sheet}'" if grid.sheet else ""
-        yield f"{grid.path}{sheet}: {what}: {listing(cell(*at) for at in sorted(set(places)))}."
+        yield f"{grid.name}: {what}: {listing(cell(*at) for at in sorted(set(places)))}."
 
 
 def _partial_totals(outline: Outline, columns: Columns, records: Sequence[Record]) -> Iterator[str]:

@@ -7,12 +7,15 @@ from functools import lru_cache
 
 from sdmodel.formats.numerals import read_number
 from sdmodel.formats.tables.labels import fold
-from sdmodel.formats.tables.query import YearAt
+from sdmodel.formats.tables.query import Query
+from sdmodel.model.structure import Structure
 
 HEADINGS = frozenset(
     {"time", "year", "years", "date", "period", "quarter", "month", "week", "day"}
     | {"survey year", "financial year", "calendar year", "time period", "survey date"}
 )
+# These may head values too, so they give the times only where nothing else does.
+UNITS = re.compile(r"t|(?:second|minute|hour|day|week|month|quarter|year)s?")
 
 _SHARES = {"start": 0.0, "middle": 0.5, "end": 1.0}
 _MONTHS = (
@@ -56,6 +59,23 @@ def is_dated(text: str) -> bool:
     return bool(_parts(text)) or bool(re.fullmatch(rf"{_YEAR}[.,]\d+", text))
 
 
+def financial_years(texts: Collection[str]) -> list[str]:
+    """Those of a table's times that are like 2014-15. Among months, 2011-12 is December."""
+    spans = {text: parts for text in texts if "next" in (parts := _parts(text))}
+    monthly = any(map(_is_month, spans.values()))
+    return [
+        text
+        for text, parts in spans.items()
+        if _last_year(parts) == int(parts["year"]) + 1
+        and not (monthly and 1 <= int(parts["next"]) <= 12)
+    ]
+
+
+def in_calendar_years(model: Structure) -> bool:
+    yearly = model.time_unit.casefold() in ("", "year", "years", "yr", "yrs")
+    return yearly and 1600 <= model.clock.start < 2300
+
+
 def decimal_year(year: int, month: int, day: int) -> float:
     """Each month is a twelfth, so that 1 July is the middle of every year."""
     if not (1 <= month <= 12 and 1 <= day <= (days := calendar.monthrange(year, month)[1])):
@@ -68,15 +88,17 @@ class Timeline:
 
     A period (a year, a span, a quarter or a month) is placed at its middle, or where `year_at`
     says. A date is exact. So are whole numbers, if others have decimals or they are headed Time.
+    In a table that feeds a model, 2014 stands at 2014 as in Vensim, and so does 2014-15.
     """
 
-    def __init__(
-        self, texts: Collection[str], dated: bool, year_at: YearAt | None, headed_time: bool
-    ) -> None:
-        self._dated = dated or year_at is not None
-        self._share = _SHARES[year_at or "middle"]
+    def __init__(self, texts: Collection[str], query: Query, headed_time: bool) -> None:
+        as_labelled = query.feeds and query.year_at is None
+        self._dated = query.calendar or query.year_at is not None
+        self._feeds = query.feeds
+        self._share = _SHARES[query.year_at or ("start" if as_labelled else "middle")]
+        self._july = 0.0 if query.first_year or as_labelled else 0.5
         every = [_parts(text) for text in texts]
-        self._exact = not all(every) or (headed_time and year_at is None)
+        self._exact = not all(every) or (headed_time and query.year_at is None)
         self._monthly = any(_is_month(parts) for parts in every)
         self._day_first = any(int(parts.get("one", 0)) > 12 for parts in every)
         self._month_first = any(int(parts.get("other", 0)) > 12 for parts in every)
@@ -101,7 +123,7 @@ class Timeline:
             return year + self._share
         last = _last_year(parts)
         if last == year + 1:  # a financial year, from 1 July
-            return year + 0.5 + self._share
+            return year + self._july + self._share
         if last <= year:
             raise ValueError("it ends before it begins")
         if int(parts["next"]) <= 12:
@@ -118,7 +140,7 @@ class Timeline:
             raise ValueError("it could be two numbers. Write it with a decimal point")
         if not readings or (number := readings.pop()) is None:
             forms = "2014, 2014-15 or 2014-07-01" if self._dated else "a number"
-            raise ValueError(f"write it as {forms}")
+            raise ValueError(f"write it as {'a number, or as ' if self._feeds else ''}{forms}")
         return number
 
     def _month_and_day(self, one: int, other: int) -> tuple[int, int]:

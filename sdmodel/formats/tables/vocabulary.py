@@ -1,6 +1,7 @@
 """What the words of a table mean to the model."""
 
 import re
+from collections.abc import Collection
 from typing import Literal, TypeAlias
 
 from sdmodel.errors import InputError
@@ -9,20 +10,29 @@ from sdmodel.formats.tables.figures import is_number
 from sdmodel.formats.tables.labels import TOTALS, fold, without_footnote
 from sdmodel.formats.tables.query import Query
 from sdmodel.model.dimensions import Dim
-from sdmodel.model.names import canonical, listing, unknown
+from sdmodel.model.names import address_of, canonical, listing, unknown
 
-Axis: TypeAlias = Dim | Literal["time", "role", "total", "skip"]
+Axis: TypeAlias = Dim | Literal["time", "variable", "role", "total", "skip"]
 # Such as {sex: "male", "time": "2014-15"}, for the heading "Males 2014-15".
 Meaning: TypeAlias = dict[Axis, str]
 
 _UNIT = re.compile(r"\s*(?:[(\[](?:%|per ?cent|no\.?|number|['’]000)[)\]]|%)$", re.IGNORECASE)
 _BETWEEN_WORDS = re.compile(r"[\s_,;:|/\[\]()]+|\s[-–]\s")
+_TIME_WITH_UNIT = re.compile(r"time ?[(\[]\w+[)\]]")
 _MOST_WORDS = 12
 
 
 class Vocabulary:
-    def __init__(self, query: Query) -> None:
+    def __init__(
+        self, query: Query, variables: Collection[str] = (), taken: Collection[str] = ()
+    ) -> None:
+        """A table of several `variables` must name each. They share the query's dimensions.
+
+        `taken` are the keys of all the model's variables, none of which may pass for another.
+        """
         self.query = query
+        self.variables = {canonical(name): name for name in variables}
+        self._taken = taken
         self._known: dict[str, Meaning | None] = {}
         self._skipped = {fold(text) for text in query.skip}
         self._renamed = {fold(text): label for text, label in query.labels.items()}
@@ -42,7 +52,13 @@ class Vocabulary:
 
     def axis(self, heading: str) -> Axis | None:
         """What a column of this heading holds, if it is the times or a dimension's labels."""
-        return self._axes.get(fold(heading))
+        return self._axes.get(_TIME_WITH_UNIT.sub("time", fold(heading)))
+
+    def heads_own_times(self, heading: str) -> bool:
+        return _TIME_WITH_UNIT.sub("time", fold(heading)) == "time" and bool(self.axis(heading))
+
+    def variable(self, text: str) -> str | None:
+        return (self.meaning(text) or {}).get("variable")
 
     def is_named(self, heading: str) -> bool:
         filters = map(fold, self.query.where)
@@ -65,7 +81,7 @@ class Vocabulary:
         if text not in self._known:
             plain = without_footnote(text)
             found = self._whole(text)
-            if found is None:
+            if found is None and canonical(text) not in self._taken:
                 plain = _UNIT.sub("", plain)
                 words = [word for word in _BETWEEN_WORDS.split(plain) if word]
                 found = self._whole(plain) or self._in_pieces(words)
@@ -75,6 +91,8 @@ class Vocabulary:
     def _whole(self, text: str) -> Meaning | None:
         if self.is_skipped(text):
             return {"skip": text}
+        if cell := self._cell(text):
+            return cell
         labels = [found for dim in self.query.dims if (found := self.label(dim, text))]
         labels = [found for found in labels if "total" not in found]
         role: Meaning = {"role": self._roles[fold(text)]} if fold(text) in self._roles else {}
@@ -84,10 +102,24 @@ class Vocabulary:
             return role | (labels[0] if labels else {})
         if fold(self._renamed.get(fold(text), text)) in TOTALS:
             return {"total": text}
-        numbered = self.query.timed and not self.query.calendar
+        numbered = self.query.timed and (self.query.feeds or not self.query.calendar)
         if times.is_dated(text) or (numbered and is_number(text)):
             return {"time": text}
         return {} if text and fold(text) == fold(self.query.name) else None
+
+    def _cell(self, text: str) -> Meaning | None:
+        """`name[a,b]` goes by position, so it is clear even where dimensions share their labels."""
+        key, *labels = address_of(text, self.variables)
+        if key not in (self.variables or [canonical(self.query.name)]):
+            return None
+        found: Meaning = {"variable": self.variables[key]} if self.variables else {}
+        if labels and len(labels) != len(self.query.dims):
+            return None
+        for dim, label in zip(self.query.dims, labels, strict=False):
+            if not (meant := self.label(dim, label)):
+                return None
+            found |= meant
+        return found
 
     def _in_pieces(self, words: list[str]) -> Meaning | None:
         if not 1 < len(words) <= _MOST_WORDS:
@@ -96,7 +128,9 @@ class Vocabulary:
             first = self._whole(" ".join(words[:cut]))
             rest = None if first is None else self.meaning(" ".join(words[cut:]))
             if first is not None and rest is not None and set(first) & set(rest) <= {"total"}:
-                return first | rest
+                found = first | rest
+                # "Total price" is not the variable "price".
+                return None if {"variable", "total"} <= set(found) else found
         return None
 
     def _headings_of_axes(self) -> dict[str, Axis]:
@@ -113,5 +147,7 @@ class Vocabulary:
         return {
             heading: axis
             for heading, axis in (usual | axes).items()
-            if axis not in given.values() and heading not in self._roles
+            if axis not in given.values()
+            and heading not in self._roles
+            and canonical(heading) not in self.variables
         } | given

@@ -68,7 +68,7 @@ class Evaluator:
     ) -> None:
         self._variable, self._clock, self._at_start = variable, clock, at_start
         self._cells: dict[tuple[str, int], float | None] = {}
-        self.parameters: set[str] = set()  # the keys of those that were read
+        self.read: set[str] = set()  # the keys of the variables that were read
 
     def array(self, expression: Expr) -> Floats:
         with np.errstate(all="ignore"):
@@ -111,8 +111,8 @@ class Evaluator:
         if cell not in self._cells:
             self._cells[cell] = None  # so that a circle of equations ends
             variable = self._variable(ref.key)
+            self.read.add(ref.key)
             if isinstance(variable, Parameter):
-                self.parameters.add(ref.key)
                 self._cells[cell] = float(variable.values.flat[cell[1]])
             else:
                 self._cells[cell] = self._computed(variable, place)
@@ -130,7 +130,7 @@ class Evaluator:
                 return self._value(variable.initial, place)
             if isinstance(variable, State) and variable.next is None:
                 starter = Evaluator(self._variable, self._clock, at_start=True)
-                starter.parameters = self.parameters
+                starter.read = self.read
                 return starter._value(variable.initial, place)
         raise NotKnown
 

@@ -66,6 +66,7 @@ def data_times(scope: Scope, value: Expr) -> Floats:
                     "times, and it is computed at all of those times in every cell"
                 )
             found += own
+            scope.translator.build_on(variable, scope.definition)
         elif isinstance(variable, Auxiliary) and scope.translator.is_data(key):
             found.append(data_times(scope, variable.equation))
     return np.unique(np.concatenate([np.empty(0), *found]))
@@ -82,6 +83,7 @@ def at_time(scope: Scope, value: Expr, time: Expr) -> Expr:
             if isinstance(variable, Series):
                 return Lookup(node, time)
             if isinstance(variable, Auxiliary) and scope.translator.is_data(node.key):
+                scope.translator.build_on(variable, scope.definition)
                 return at_time(scope, variable.equation, time)
         return node
 

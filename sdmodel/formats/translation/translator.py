@@ -19,7 +19,7 @@ from sdmodel.model.clock import Clock
 from sdmodel.model.dimensions import Floats, size_of
 from sdmodel.model.expressions import Array, Expr, Ref, Take, walk
 from sdmodel.model.structure import Structure
-from sdmodel.model.variables import Graph, Parameter, Series, Variable
+from sdmodel.model.variables import Graph, Series, Variable
 
 
 class Translator:
@@ -59,8 +59,7 @@ class Translator:
             step()
         built = self.model.variables
         for key, reason in self._fixed.items():
-            if isinstance(parameter := built[key], Parameter):
-                self.model.put(replace(parameter, fixed_because=reason))
+            self.model.put(replace(built[key], fixed_because=reason))
         model = Structure(self.model.name, self.model.clock)
         for key in dict.fromkeys([*(key for key in self.definitions if key in built), *built]):
             self._check_lookups_are_called(built[key])
@@ -118,14 +117,19 @@ class Translator:
             return None
 
     def settle(self, value: Expr, what: str, at_start: bool = True) -> Floats:
-        """A value that shapes the model. The parameters behind it can then not be overridden."""
+        """A value that shapes the model. The variables behind it can then not be changed."""
         evaluator = Evaluator(self.variable, self._clock_setting, at_start)
         try:
             values = evaluator.array(value)
         except NotKnown:
             raise Refusal(f"{what} must be known before the run, from constants") from None
-        self._fixed |= dict.fromkeys(evaluator.parameters, f"it sets {what}")
+        self._fixed |= dict.fromkeys(evaluator.read, f"it sets {what}")
         return values
+
+    def build_on(self, used: Variable, user: Definition) -> None:
+        """An equation holds a copy of a table's x values, or of another equation."""
+        how = "computed at them" if isinstance(used, Graph) else "computed from its data"
+        self._fixed.setdefault(used.key, f"'{user.part_of or user.name}' is {how}")
 
     def note_reading(self, scope: Scope, ref: Ref, picks: Picks) -> None:
         layout = self.layouts.get(ref.key)

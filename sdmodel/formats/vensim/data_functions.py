@@ -52,7 +52,9 @@ class _PointList:
 
     def __init__(self, scope: Scope, table: Node) -> None:
         ref, picks = scope.table(table)
-        curves = _graph(scope, ref).curves
+        graph = _graph(scope, ref)
+        scope.translator.build_on(graph, scope.definition)
+        curves = graph.curves
         self.dim = Dim("#point", range(max(len(curve.x) for curve in curves) + 1))
         padded = [np.pad(c.x, (0, len(self.dim) - len(c.x)), mode="edge") for c in curves]
         self.x = take(Array((*ref.dims, self.dim), padded), picks)

@@ -5,10 +5,10 @@ import math
 import re
 from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
 
+from sdmodel.formats.data_files import DataFile
 from sdmodel.formats.limits import MAX_MODEL_CELLS
-from sdmodel.formats.series import Address, read_series
+from sdmodel.formats.series import Address, SeriesReader
 from sdmodel.formats.translation.ranges import Ranges
 from sdmodel.formats.translation.report import Refusal, Report
 from sdmodel.formats.translation.syntax import (
@@ -55,14 +55,15 @@ def _read(
 
 
 def read_data(
-    statements: Statements, ranges: Ranges, paths: Sequence[Path], report: Report
-) -> None:
+    statements: Statements, ranges: Ranges, files: Sequence[DataFile], report: Report
+) -> SeriesReader:
     waiting = {
         key: definition
         for key, definition in statements.definitions.items()
         if any(piece.body is AWAITS_DATA for piece in definition.pieces)
     }
-    series = read_series(paths, waiting, report)
+    reader = SeriesReader(waiting.values(), set(statements.definitions), ranges, report)
+    series = reader.read(files)
     used = _names_used(statements) if waiting else set()
     for key, definition in waiting.items():
         with report.about(definition.name, definition.line):
@@ -76,10 +77,11 @@ def read_data(
                 continue
             for piece in definition.pieces:
                 piece.body = Unreadable()
-            where = "none of the data files has it" if paths else "give its file in data=[...]"
+            where = "none of the data files has it" if files else "give its file in data=[...]"
             raise Refusal(f"it is a data variable with no data; {where}")
     for name, *labels in series:
         report.warn(f"The data for {name}[{','.join(labels)}] match no cell of the model.")
+    return reader
 
 
 def _feed(definition: Definition, ranges: Ranges, series: dict[Address, Points]) -> bool:

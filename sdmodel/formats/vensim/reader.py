@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
+from sdmodel.formats.data_files import DataFile
 from sdmodel.formats.text import decode, read_bytes
 from sdmodel.formats.translation.report import Report
 from sdmodel.formats.translation.translator import Translator
@@ -21,7 +22,7 @@ from sdmodel.model.structure import Structure
 _IF_BINARY = "If it is one of Vensim's binary formats (.vmf, .vpm), save it from Vensim as .mdl."
 
 
-def translate(report: Report, data: list[Path], files: Mapping[str, Path]) -> Structure:
+def translate(report: Report, data: list[DataFile], files: Mapping[str, Path]) -> Structure:
     equations, trailer = split_sketch(_read_text(report.path))
     sketch = read_sketch(trailer)
     if "\nV300" in trailer and "///---" not in trailer:
@@ -34,7 +35,7 @@ def translate(report: Report, data: list[Path], files: Mapping[str, Path]) -> St
     sheets = Spreadsheets(report, statements.texts, {**remembered, **files})
     ranges = read_ranges(statements.ranges, sheets, report)
     read_spreadsheets(statements, ranges, sheets, report)
-    read_data(statements, ranges, data, report)
+    series = read_data(statements, ranges, data, report)
 
     definitions = statements.definitions
     # Views say more than groups, unless there is only one.
@@ -50,6 +51,7 @@ def translate(report: Report, data: list[Path], files: Mapping[str, Path]) -> St
     model = translator.finish()
     model.time_unit = definitions["initial_time"].unit or definitions["time_step"].unit
     model.unit_aliases = tuple(sketch.unit_aliases)
+    series.check_times(model)
     return model
 
 

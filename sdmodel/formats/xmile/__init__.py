@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from sdmodel.formats.data_files import DataFile
 from sdmodel.formats.stored import load_through_cache
 from sdmodel.formats.translation.report import Report
 from sdmodel.model.structure import Structure
@@ -10,12 +11,12 @@ from sdmodel.model.structure import Structure
 __all__ = ["read_xmile"]
 
 
-def read_xmile(path: Path, data: Sequence[Path], files: Mapping[str, Path]) -> Structure:
+def read_xmile(path: Path, data: Sequence[DataFile], files: Mapping[str, Path]) -> Structure:
     """`data` holds data files and .cin files. XMILE has no references for `files` to bind."""
     return load_through_cache(_translate, path, data, files)
 
 
-def _translate(report: Report, data: list[Path], _: Mapping[str, Path]) -> Structure:
+def _translate(report: Report, data: list[DataFile], _: Mapping[str, Path]) -> Structure:
     from sdmodel.formats.xmile.reader import translate  # only when the cache has nothing
 
     return translate(report, data)

@@ -3,10 +3,10 @@
 import itertools
 from collections import Counter
 from collections.abc import Sequence
-from pathlib import Path
 
 from sdmodel.errors import InputError
-from sdmodel.formats.series import read_series
+from sdmodel.formats.data_files import DataFile
+from sdmodel.formats.series import SeriesReader
 from sdmodel.formats.translation.ranges import Ranges
 from sdmodel.formats.translation.report import Refusal, Report
 from sdmodel.formats.translation.syntax import Curves, Piece
@@ -21,7 +21,7 @@ from sdmodel.model.names import canonical
 from sdmodel.model.structure import Structure
 
 
-def translate(report: Report, data: list[Path]) -> Structure:
+def translate(report: Report, data: list[DataFile]) -> Structure:
     root = read_document(report)
     if not root.first("model"):
         raise InputError(f"{report.path}: there is no <model> in it.")
@@ -29,7 +29,7 @@ def translate(report: Report, data: list[Path]) -> Structure:
     flattened = Flattened(root, ranges, report)
     specs = flattened.top.first("sim_specs") or root.first("sim_specs") or Element("", root.line)
     _note_outside_files(root, report)
-    _feed(flattened, ranges, data, report)
+    series = _feed(flattened, ranges, data, report)
 
     translator = Translator(
         report,
@@ -46,6 +46,7 @@ def translate(report: Report, data: list[Path]) -> Structure:
     model = translator.finish()
     model.time_unit = specs.get("time_units")
     header.read_units(root, model)
+    series.check_times(model)
     return model
 
 
@@ -72,13 +73,16 @@ def _join(translator: Translator, flattened: Flattened) -> None:
     plumbing.connect(model, junctions, flattened)
 
 
-def _feed(flattened: Flattened, ranges: Ranges, paths: Sequence[Path], report: Report) -> None:
+def _feed(
+    flattened: Flattened, ranges: Ranges, files: Sequence[DataFile], report: Report
+) -> SeriesReader:
     """A series in a data file takes the place of the equation of that name."""
     definitions = flattened.definitions
     wanted = [
-        k for k, each in definitions.items() if k not in flattened.stocks and not each.part_of
+        each for k, each in definitions.items() if k not in flattened.stocks and not each.part_of
     ]
-    series = read_series(paths, dict.fromkeys(wanted), report)
+    reader = SeriesReader(wanted if files else (), definitions, ranges, report)
+    series = reader.read(files)
     for key in dict.fromkeys(address[0] for address in series):
         definition = definitions[key]
         with report.about(definition.name, definition.line):
@@ -88,6 +92,7 @@ def _feed(flattened: Flattened, ranges: Ranges, paths: Sequence[Path], report: R
             if not all(curves) or any(address[0] == key for address in series):
                 raise Refusal("the data files must give each of its cells, and no others")
             definition.pieces = [Piece(Curves(curves, of_time=True), definition.line, dims)]
+    return reader
 
 
 def _note_outside_files(root: Element, report: Report) -> None:

@@ -1,0 +1,103 @@
+"""A file of several variables, each named in a heading, a row's label or a section."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from sdmodel.formats.grid import Grid
+from sdmodel.formats.tables.columns import SECTION
+from sdmodel.formats.tables.figures import is_number
+from sdmodel.formats.tables.labels import fold
+from sdmodel.formats.tables.outline import NoTable, find_outline
+from sdmodel.formats.tables.query import Query, Table
+from sdmodel.formats.tables.records import Reading, read_sheets
+from sdmodel.formats.tables.vocabulary import Axis, Meaning, Vocabulary
+from sdmodel.model.dimensions import Dims
+from sdmodel.model.names import canonical, listing
+
+
+def read_variables(
+    path: Path, queries: Sequence[Query], taken: Collection[str]
+) -> tuple[list[tuple[Query, Table]], list[str]]:
+    """The table of each query that the file answers, and notes on the rest of the file.
+
+    `taken` are the keys of all the model's variables, wanted or not.
+    """
+    by_name = {query.name: query for query in queries}
+    tables: list[tuple[Query, Table]] = []
+    notes: list[str] = []
+    faults: list[NoTable] = []
+    for grid in read_sheets(path, Query()):
+        readings = _readings(grid, _vocabularies(_named_in(grid, queries, taken), taken), faults)
+        for reading in readings:
+            asked = [by_name[name] for name in reading.found if name]
+            tables += [(query, reading.table(query)) for query in asked]
+            notes += reading.notes()
+        if readings or (grid.sheet and any(is_number(str(c)) for row in grid.rows for c in row)):
+            notes += _left_out(grid, readings)
+    if faults and not tables:  # or else the notes say what was left out
+        raise faults[0]
+    return tables, notes
+
+
+class _Together(Vocabulary):
+    """Enough to find a table's headings: a word is known if it is to any of the variables."""
+
+    def __init__(self, parts: Sequence[Vocabulary]) -> None:
+        super().__init__(Query(feeds=True))
+        self._parts = parts
+
+    def axis(self, heading: str) -> Axis | None:
+        return next(filter(None, (part.axis(heading) for part in self._parts)), None)
+
+    def meaning(self, text: str) -> Meaning | None:
+        return next(filter(None, (part.meaning(text) for part in self._parts)), None)
+
+
+def _readings(grid: Grid, groups: Sequence[Vocabulary], faults: list[NoTable]) -> list[Reading]:
+    readings, outline = [], None
+    for words in groups:
+        try:
+            outline = outline or find_outline(grid, _Together(groups))
+            readings.append(Reading(replace(outline, words=words)))
+        except NoTable as fault:
+            faults.append(fault)
+    return readings
+
+
+def _vocabularies(queries: Sequence[Query], taken: Collection[str]) -> list[Vocabulary]:
+    """Variables of the same dimensions are read together."""
+    alike: dict[Dims, list[str]] = {}
+    for query in queries:
+        alike.setdefault(query.dims, []).append(query.name)
+    return [Vocabulary(Query(dims=dims, feeds=True), names, taken) for dims, names in alike.items()]
+
+
+def _named_in(grid: Grid, queries: Sequence[Query], taken: Collection[str]) -> list[Query]:
+    cells = {cell for row in grid.rows for cell in row if isinstance(cell, str)}
+    texts = [text for text in cells if any(map(str.isalpha, text))]
+    names = {words.variable(text) for words in _vocabularies(queries, taken) for text in texts}
+    named = [query for query in queries if query.name in names]
+    # An XMILE variable may be called Year, or after a label, and then the other sense comes first.
+    labels = {canonical(label) for query in named for dim in query.dims for label in dim.labels}
+    plain = Vocabulary(Query())
+    if not any(map(plain.heads_own_times, texts)):
+        named = [query for query in named if plain.axis(fold(query.name)) != "time"]
+    return [query for query in named if canonical(query.name) not in labels]
+
+
+def _left_out(grid: Grid, readings: Sequence[Reading]) -> Iterator[str]:
+    if not readings:
+        yield f"{grid.name}: left out, as it has no table of the model's data."
+    used = {entry.place for reading in readings for entry in reading.entries}
+    rows, columns = {row for row, _ in used}, {column for _, column in used}
+    names = []
+    for reading in readings:
+        outline = reading.outline
+        names += [each.name for each in reading.columns.foreign if each.index not in columns]
+        for stub in (each for each in reading.columns.stubs if each.axis == "variable"):
+            for row in (row for row in outline.rows if row not in rows):
+                at = outline.sections.get(row) if stub.index == SECTION else (row, stub.index)
+                names += [grid.text(*at)] if at and grid.text(*at) else []
+    if names:
+        yield f"{grid.name}: left out, as no data of the model: {listing(dict.fromkeys(names))}."
