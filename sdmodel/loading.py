@@ -12,6 +12,7 @@ from sdmodel.analysis.bare import bare_study
 from sdmodel.analysis.study import Study
 from sdmodel.errors import InputError, ModelError, SdmodelError
 from sdmodel.formats.data_files import DataFile
+from sdmodel.formats.protection import protecting
 from sdmodel.installed import BUNDLED_PACKAGES, builder, installed_studies
 from sdmodel.model.names import canonical, listing, unknown
 from sdmodel.model.structure import Structure
@@ -31,7 +32,7 @@ def load(
     `data` are the files that feed an imported model's data variables, and any `.cin` change
     files. `files` says which file each `?name` in a Vensim model stands for.
     """
-    opened = open_source(source, data, files or {})
+    opened = _open_and_remember(source, data, files or {})
     return opened.model if isinstance(opened, Study) else opened
 
 
@@ -39,8 +40,17 @@ def load_study(
     source: Source, data: Iterable[Source] = (), *, files: Mapping[str, Source] | None = None
 ) -> Study[Model]:
     """Open a study. A bare model gets one whose outcomes are its stocks."""
-    opened = open_source(source, data, files or {})
+    opened = _open_and_remember(source, data, files or {})
     return opened if isinstance(opened, Study) else bare_study(opened)
+
+
+def _open_and_remember(
+    source: Source, data: Iterable[Source], files: Mapping[str, Source]
+) -> Model | Study[Model]:
+    with protecting() as read:
+        opened = open_source(source, data, files)
+    (opened.model if isinstance(opened, Study) else opened).loaded_from = frozenset(read)
+    return opened
 
 
 def open_source(

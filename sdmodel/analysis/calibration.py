@@ -81,5 +81,6 @@ def best_fit(objective: Objective, starts: int, widen_errors: bool) -> tuple[Fit
         standard_errors=dict(zip(objective.names, errors, strict=True)),
         warnings=list(doubts(objective, optima)),
         fitted_to=seen,
+        built_on=objective.study.fits_behind(objective.names),
     )
     return fit, best

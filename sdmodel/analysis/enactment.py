@@ -33,16 +33,20 @@ def enact(model: Structure, policies: Iterable[Policy]) -> dict[str, list[str]]:
     """Change `model` so that it holds the policies, all off. Returns the levers of each."""
     effects: dict[str, list[_Effect]] = {}
     levers: dict[str, list[str]] = {}
+    starts: dict[_Effect, float] = {}
     for policy in policies:
         before = set(model.variables)
         with policy.blamed():
             own = _declare(model, policy)
         for key, effect in own:
             effects.setdefault(key, []).append(effect)
+            starts[effect] = policy.start if isinstance(effect.change, Replace) else math.inf
         used = reads(*(each.amount for _, each in own if isinstance(each.amount, Expr)))
         keys = dict.fromkeys([*(key for key in model.variables if key not in before), *used])
         inputs = (model.variable(key) for key in keys)
         levers[policy.name] = [each.name for each in inputs if isinstance(each, Parameter)]
+    # Of two replacements the later to start wins, and neither undoes another policy's scaling.
+    effects = {key: sorted(own, key=starts.__getitem__) for key, own in effects.items()}
     # A policy's own sizes are read as they were declared, which also rules out circles.
     users = [key for key, each in model.variables.items() if each.equations]
     swaps = {key: _swap(model, model.variables[key], own) for key, own in effects.items()}
@@ -58,6 +62,11 @@ def enact(model: Structure, policies: Iterable[Policy]) -> dict[str, list[str]]:
             variable = variable.rewritten(partial(_changed, effects=effects[key]))
         model.put(variable)
     return levers
+
+
+def with_policies(name: str) -> str:
+    """An input keeps its own value, and this variable holds what the policies make of it."""
+    return f"{name} with policies"
 
 
 def _declare(model: Structure, policy: Policy) -> list[tuple[str, _Effect]]:
@@ -164,7 +173,7 @@ def _swap(
     if isinstance(target, Parameter | Series):
         changed = model.add(
             Auxiliary(
-                name=f"{target.name} with policies",
+                name=with_policies(target.name),
                 dims=target.dims,
                 unit=target.unit,
                 sector=target.sector,
@@ -188,7 +197,7 @@ def _changed_call(call: Lookup, effects: list[_Effect]) -> Expr:
         return Lookup(table, x, call.picks, call.interpolation)
 
     value = at_x(call.table)
-    for effect in _replacements_first(effects):
+    for effect in _of_value(effects):
         force = Take(effect.force, picks)
         amount = (
             at_x(effect.amount.ref)
@@ -200,15 +209,13 @@ def _changed_call(call: Lookup, effects: list[_Effect]) -> Expr:
 
 
 def _changed(value: Expr, effects: list[_Effect]) -> Expr:
-    for effect in _replacements_first(effects):
+    for effect in _of_value(effects):
         value = _apply(value, effect)
     return value
 
 
-def _replacements_first(effects: list[_Effect]) -> list[_Effect]:
-    """So that one policy's replacement does not undo another's scaling."""
-    kept = [effect for effect in effects if not isinstance(effect.change, Stretch)]
-    return sorted(kept, key=lambda effect: not isinstance(effect.change, Replace))
+def _of_value(effects: list[_Effect]) -> list[_Effect]:
+    return [effect for effect in effects if not isinstance(effect.change, Stretch)]
 
 
 def _apply(value: Expr, effect: _Effect) -> Expr:

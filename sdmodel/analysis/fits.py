@@ -47,6 +47,8 @@ class Fit(Record):
     warnings: list[str] = []
     fitted_to: dict[str, list[tuple[str, float, float]]] = {}  # by outcome: group, time and value
     posterior: Posterior | None = None
+    # Earlier fits, cut down to the values that this one took from them.
+    built_on: list["Fit"] = []
 
     @model_validator(mode="after")
     def _whole_draws(self) -> Self:

@@ -27,7 +27,11 @@ class Levers:
         strengths = {canonical(name): p.lever("strength") for name, p in study.policies.items()}
         self.inputs: list[Unknown] = []
         ranges = []
-        for name, ends in by_input(list(study.policies) if given is None else given).items():
+        #: What holds throughout: the scenario, and the policy of any other lever that is searched.
+        self.fixed = study.inputs(find("scenario", scenario, study.scenarios))
+        decided = {*map(canonical, self.fixed), *(key for key, _ in study.set_by_hand)}
+        usual = [name for name, lever in strengths.items() if canonical(lever) not in decided]
+        for name, ends in by_input(usual if given is None else given).items():
             lever = strengths.get(canonical(name), name)
             for each in read_unknowns(study.model, {lever: None}, "a lever"):
                 if any(each.place == other.place for other in self.inputs):
@@ -36,16 +40,15 @@ class Levers:
                 within_bounds(each, ranges[-1])
                 self.inputs.append(each)
         if not self.inputs:
-            raise InputError(f"'{study.name}' has no policies. Name the levers to search.")
+            raise InputError(
+                f"'{study.name}' has no policies left to choose. Name the levers to search."
+            )
         self._weakest, self._strongest = np.array(ranges).T[:, :, None]
 
         keys = [each.key for each in self.inputs]
-        #: What holds throughout: the scenario, and the policy of any other lever that is searched.
-        self.fixed = study.inputs(find("scenario", scenario, study.scenarios))
-        given_keys = {canonical(name) for name in self.fixed}
         for name, (strength, *others) in study.levers.items():
             own = {canonical(each) for each in others} & set(keys)
-            if own and canonical(strength) not in given_keys and self._only_for(study, name, own):
+            if own and canonical(strength) not in decided and self._only_for(study, name, own):
                 self.fixed[strength] = 1.0
         searched = {canonical(each.name) for each in self.inputs}
         self.fixed = {name: v for name, v in self.fixed.items() if canonical(name) not in searched}

@@ -51,7 +51,11 @@ class Objective:
             until = f" before {end:g}" if rows else ""
             raise InputError(f"'{study.name}' has no observations with the role 'fitted'{until}.")
         if hold_out_from is not None and len(self.rows) == len(rows):
-            raise InputError(f"No fitted observation is as late as {end:g}, so none is held out.")
+            raise InputError(
+                f"No fitted observation is as late as {end:g}, so that would hold out no more. "
+                f"The last is at {max(each.time for _, each in rows):g}, and any later ones are "
+                "already held out or published."
+            )
         self.names = [each.name for each in self.free]
         self._predict, self._misfit = Predictor(study, self.rows, seed), Residuals(study, self.rows)
         self.lower, self.upper = np.array([_limits(each) for each in self.free]).T

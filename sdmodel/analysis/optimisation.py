@@ -57,8 +57,9 @@ def optimise(
 ) -> Package:
     """The settings that give the lowest (or highest) mean of an outcome at `time`.
 
-    `levers` are by default every policy's strength, and are added to `scenario`. Each constraint,
-    such as `"deaths[male]@2030 < 900"`, must hold in the share `confidence` of the draws.
+    `levers` are added to `scenario`. By default they are the strengths of the policies that
+    neither it nor `with_values` has set. Each constraint, such as
+    `"deaths[male]@2030 < 900"`, must hold in the share `confidence` of the draws.
     """
     conditions = _conditions(constraints, confidence)
     study, quantities = read_quantities(subject, [*(c.quantity for c in conditions), outcome], time)

@@ -40,13 +40,22 @@ class Outcome(Declared):
 
     @property
     def variable(self) -> str:
-        """Its name in the study's model, where it is an array over its groups."""
-        return f"{self.name} by group"
+        """Its name in the study's model, where it is an array over its groups.
+
+        An export drops the brackets, so the name is free when that file is opened.
+        """
+        return f"{self.name} (by group)"
+
+    @property
+    def is_its_variable(self) -> bool:
+        """Whether a variable of its name, if there is one, has the same values."""
+        own = self.value is None or canonical(name_of(self.value)) == canonical(self.name)
+        return own and self.per is None and self.times == 1
 
     @property
     def summands(self) -> list[str]:
         """The variables to add up where members are people: a ratio's two sides, or else itself."""
-        sides = [f"{self.name} {side} by group" for side in ("numerator", "denominator")]
+        sides = [f"{self.name} {side} (by group)" for side in ("numerator", "denominator")]
         return [self.variable] if self.per is None else sides
 
 

@@ -87,6 +87,7 @@ class _Response:
 
     def __init__(self, study: Study[Any], parameters: Inputs | None, gauges: list[Gauge]) -> None:
         self._study, self._gauges, self.runs = study, gauges, 0
+        self.named = parameters is not None
         self.inputs = drawn_inputs(study) if parameters is None else _named(study, parameters)
         self.names = [each.name for each in self.inputs]
         self._posterior = None
@@ -120,8 +121,13 @@ class _Response:
         # One stream of random numbers for all, or chance would be credited to the inputs.
         draws = replace(draws, members=np.zeros_like(draws.members))
         total = np.zeros(len(draws))
-        for gauge, sign in zip(self._gauges, (1, -1), strict=False):
-            values, failures = gauge(draws.without(gauge.request.overrides))
+        scenario, *baseline = (draws.without(each.request.overrides) for each in self._gauges)
+        if self.named:
+            # What the scenario sets, such as a policy's strength, varies in that scenario alone.
+            own = self._gauges[0].request.overrides
+            scenario, baseline = draws, [each.without(own) for each in baseline]
+        for gauge, varied, sign in zip(self._gauges, [scenario, *baseline], (1, -1), strict=False):
+            values, failures = gauge(varied)
             if failures:
                 cause = next(iter(failures.values()))
                 raise SimulationError(f"The model fails within these ranges. Narrow them. {cause}")
@@ -199,7 +205,7 @@ def _notes(study: Study[Any], response: _Response, gauge: Gauge, scenario: str) 
     if FITTED in response.names:
         yield from cautions(study)
     fixed = {(variable.key, cell) for variable, cell in gauge.request.overrides.cells}
-    if held := [each.name for each in response.inputs if each.place in fixed]:
-        yield f"Scenario '{scenario}' sets {listing(held)}, so in it they do not vary."
+    if not response.named and (held := [e.name for e in response.inputs if e.place in fixed]):
+        yield f"Scenario '{scenario}' sets {listing(held)}, so they vary only in the baseline."
     if is_random(study):
         yield "The model is random. This ranking is for one seed, so try others too."

@@ -1,6 +1,7 @@
 """A model with the questions asked of it."""
 
 import copy
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
@@ -96,6 +97,8 @@ class Study(Generic[AnyModel]):
         #: The inputs that are drawn from the fit's posterior, with their names in it.
         self.sampled: dict[Unknown, str] = {}
         self._fits: list[Fit] = []  # every one that still supplies a value
+        #: The cells that have been set, and not fitted since.
+        self.set_by_hand: frozenset[tuple[str, int]] = frozenset()
 
         # Kept so that `extended` can build the study again, and then repeat its changes.
         self._given = model.copy(), dict(uncertain or {}), dict(free or {})
@@ -161,10 +164,13 @@ class Study(Generic[AnyModel]):
             **scenario.overrides,
         }
 
-    def with_values(self, overrides: Mapping[str, object], *, note: str = "") -> Self:
+    def with_values(
+        self, overrides: Mapping[str, object], *, note: str | Sequence[str] = ""
+    ) -> Self:
         """The study with other values in its model. What is set is neither uncertain nor free.
 
         A value goes to the study's model and to each companion's, wherever its name is known.
+        `note` describes the change, or each part of it, for the record.
         """
         changed = copy.copy(self)
         theirs = [known_to(each.model, overrides) for each in self.companions]
@@ -180,20 +186,28 @@ class Study(Generic[AnyModel]):
         changed._history = [*self._history, again]
         changed.uncertain, changed.free = (without(u, changes) for u in (self.uncertain, self.free))
         changed.sampled = {u: self.sampled[u] for u in without(list(self.sampled), changes)}
-        described = ", ".join(f"{name} = {value}" for name, value in overrides.items())
-        changed.settings = [*self.settings, note or described]
+        changed.set_by_hand |= {(variable.key, cell) for variable, cell in changes.cells}
+        notes = note or [in_words(name, value) for name, value in overrides.items()]
+        changed.settings = [*self.settings, *([notes] if isinstance(notes, str) else notes)]
         if changed.model.clock.stop != self.model.clock.stop:
             changed._ending = ""
         return changed
 
     def with_fit(self, fit: Fit | str | PathLike[str]) -> Self:
         """The study with fitted values, from `calibrate` or from the file that it writes."""
+        source = "The fit" if isinstance(fit, Fit) else str(fit)
         fit = fit if isinstance(fit, Fit) else Fit.read(fit)
-        changed = copy.copy(self)
-        changed.model = read_overrides(self.model, fit.values).applied_to(self.model)
+        changed, chain = copy.copy(self), [*fit.built_on, fit]
+        try:
+            values = read_overrides(self.model, *(each.values for each in chain))
+        except InputError as error:
+            made_for = f", made for '{fit.study}'," if fit.study else ""
+            raise InputError(f"{source}{made_for} does not suit this study. {error}") from None
+        changed.model = values.applied_to(self.model)
         changed.fit, changed._history = fit, [*self._history, methodcaller("with_fit", fit)]
-        places = self.places(fit.values)
-        changed._fits = [*(f for f in self._fits if self.places(f.values) - places), fit]
+        places = {(variable.key, cell) for variable, cell in values.cells}
+        changed._fits = [*(f for f in self._fits if self.places(f.values) - places), *chain]
+        changed.set_by_hand -= places
         changed.sampled = {
             each: name
             for name in (fit.values if fit.posterior else ())
@@ -204,6 +218,17 @@ class Study(Generic[AnyModel]):
             changed.model = following.applied_to(changed.model)
         return changed
 
+    def fits_behind(self, refitted: Iterable[str]) -> list[Fit]:
+        """The fits in use, each with only the values that a fit of these inputs would keep."""
+        gone, kept = self.places(refitted) | self.set_by_hand, []
+        for fit in reversed(self._fits):
+            values = {name: v for name, v in fit.values.items() if not self.places([name]) <= gone}
+            gone |= self.places(values)
+            if values:
+                record = fit.model_dump(include={"study", "held_out_from", "fitted_to", "settings"})
+                kept.append(Fit(**record, values=values))
+        return kept[::-1]
+
     def extended(self, dropping: Mapping[str, Sequence[Any]] | None = None, **parts: Any) -> Self:
         """The study with more parts, given as to `Study`. One with a known name replaces it.
 
@@ -213,6 +238,7 @@ class Study(Generic[AnyModel]):
         own: dict[str, Any] = {"uncertain": uncertain, "free": free, "ending": self._ending}
         own |= {"companions": self._given_companions, "after_fit": self._after_fit}
         study = type(self)(model, **joined(vars(self) | own, parts, dropping or {}))
+        study.model.loaded_from = self.model.loaded_from
         return reduce(lambda study, change: change(study), self._history, study)
 
     def with_variant(self, name: str) -> Self:
@@ -264,6 +290,11 @@ class Study(Generic[AnyModel]):
         return (
             f"<Study '{self.name}': {len(self.scenarios)} scenarios, {len(self.outcomes)} outcomes>"
         )
+
+
+def in_words(name: str, value: object) -> str:
+    """The same for 2 and 2.0, so that a fit can tell whether its settings are still in use."""
+    return f"{name_of(name)} = " + re.sub(r"(?<=\d)\.0\b", "", str(value))
 
 
 def _with_baseline(scenarios: Iterable[Scenario]) -> dict[str, Scenario]:

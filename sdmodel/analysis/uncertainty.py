@@ -10,7 +10,7 @@ from sdmodel.analysis.study import Study
 from sdmodel.analysis.unknowns import Unknown, latin_hypercube
 from sdmodel.errors import InputError
 from sdmodel.model.expressions import Draw, walk
-from sdmodel.model.names import listing, unknown
+from sdmodel.model.names import canonical, listing, unknown
 
 Source = Literal["all", "inputs", "fit"]
 
@@ -56,10 +56,30 @@ def draw_table(
     return pd.concat([table, posterior.iloc[order].set_axis(table.index)], axis=1)
 
 
+def lost_settings(study: Study[Any]) -> Iterator[str]:
+    """Fitted values match the data only in the model that they were fitted in."""
+    present = set(map(canonical, study.settings))
+    needed = study.fit.settings if study.fit else []
+    if lost := [each for each in needed if canonical(each) not in present]:
+        yield (
+            f"The fitted values were found with other settings ({'; '.join(lost)}), so the model "
+            "may not match its data. Give those settings too, or calibrate again."
+        )
+
+
+def lacks_a_fit(study: Study[Any]) -> Iterator[str]:
+    if study.free and study.targets and study.fit is None:
+        yield (
+            f"No fit is in use, so the free inputs ({listing(each.name for each in study.free)}) "
+            "have their declared values. Run calibrate, and give its file with --fitted."
+        )
+
+
 def cautions(study: Study[Any]) -> Iterator[str]:
     """What anyone who reads figures from these draws must be told."""
     if study.fit is None:
         return
+    yield from lost_settings(study)
     if study.sampled and study.fit.posterior and not study.fit.posterior.converged:
         yield "The fit's posterior did not converge, so intervals may be too narrow or misplaced."
     if study.fit.posterior and len(study.sampled) < len(study.fit.posterior.draws):

@@ -1,24 +1,39 @@
 """The `sdmodel` command. Numeric libraries are imported only once a command runs."""
 
 import atexit
+import functools
 import gc
 import pkgutil
 import sys
 import warnings
+from collections import Counter
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 import sdmodel
 from sdmodel.cli import commands
 from sdmodel.cli.terminal import complain
-from sdmodel.errors import SdmodelError, SdmodelWarning
+from sdmodel.errors import InputError, SdmodelError, SdmodelWarning
 from sdmodel.formats.protection import protecting_inputs
+
+
+class _Command(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Of an option that is given twice, only the last would count."""
+        flags = Counter(each.partition("=")[0] for each in args)
+        for option in self.params:
+            if not option.multiple and sum(flags[name] for name in option.opts if "-" in name) > 1:
+                raise InputError(f"{option.opts[0]} is given twice, and this command takes one.")
+        return super().parse_args(ctx, args)
+
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for module in pkgutil.iter_modules(commands.__path__):
-    app.command(module.name)(import_module(f"{commands.__name__}.{module.name}").command)
+    command = import_module(f"{commands.__name__}.{module.name}").command
+    app.command(module.name, cls=_Command)(command)
 
 
 def _print_version(wanted: bool) -> None:
@@ -49,7 +64,8 @@ def main(arguments: list[str] | None = None) -> None:
         atexit.register(gc.freeze)
     with warnings.catch_warnings(), protecting_inputs():
         warnings.simplefilter("always", SdmodelWarning)
-        warnings.showwarning = lambda message, *_, **__: complain("Warning", str(message))
+        warn_once = functools.cache(functools.partial(complain, "Warning"))
+        warnings.showwarning = lambda message, *_, **__: warn_once(str(message))
         try:
             app([each for each in given if each != "--debug"], prog_name="sdmodel")
         except Exception as error:

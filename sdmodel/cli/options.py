@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 import typer
 
-from sdmodel.errors import InputError, StaleFit
+from sdmodel.errors import InputError, SdmodelWarning, StaleFit
 from sdmodel.formats.protection import refuse_input
 
 if TYPE_CHECKING:
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     Study: TypeAlias = sd.Study[sd.Model]
 else:
     Study = Any
+
+_FILE_SUFFIXES = (".html", ".csv", ".xlsx", ".nc", ".json", ".png", ".svg", ".pdf")
 
 Draws = Annotated[
     int | None,
@@ -30,7 +32,18 @@ Draws = Annotated[
 Seed = Annotated[int, typer.Option(min=0, help="Seed of all random numbers.")]
 Workers = Annotated[int | None, typer.Option(min=1, help="Threads. By default, one per core.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on a Dask cluster.")]
-Folder = Annotated[Path, typer.Option(help="The folder to write to.")]
+
+
+def _folder(path: Path | None) -> Path | None:
+    if path and not path.is_dir() and (path.exists() or path.suffix.lower() in _FILE_SUFFIXES):
+        raise InputError(f"--out {path}: this command writes several files, so name a folder.")
+    return path
+
+
+Folder = Annotated[Path, typer.Option(help="The folder to write to.", callback=_folder)]
+OptionalFolder = Annotated[
+    Path | None, typer.Option(help="A folder to write to.", callback=_folder)
+]
 
 
 def _input(*flags: str, metavar: str, help: str) -> Any:
@@ -72,11 +85,10 @@ def open_study(
         study = study.with_fit(fitted)
     for name in variant or ():
         study = study.with_variant(name)
-    values = {name: setting_value(name, text) for name, text in pairs("--set", settings).items()}
-    return study.with_values(values, note=", ".join(settings)) if settings else study
+    return study.with_values(read_settings(settings)) if settings else study
 
 
-def takes_study(command: Callable[..., None]) -> Callable[..., None]:
+def takes_study(command: Callable[..., None], uses_fit: bool = True) -> Callable[..., None]:
     """Give a command the arguments of `open_study` in place of its first parameter."""
     shared = inspect.signature(open_study).parameters
     own = list(inspect.signature(command).parameters.values())[1:]
@@ -85,10 +97,17 @@ def takes_study(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def opened(**arguments: Any) -> None:
+        from sdmodel.cli.doubts import about_fit, about_settings
+
+        inputs = {name: arguments.pop(name) for name in shared}
         with warnings.catch_warnings():
-            if arguments["fitted"] or command.__module__.endswith(".calibrate"):
+            if inputs["fitted"] or not uses_fit:
                 warnings.simplefilter("ignore", StaleFit)  # the user is doing what it would ask
-            study = open_study(**{name: arguments.pop(name) for name in shared})
+            study = open_study(**inputs)
+        if uses_fit:
+            settings, scenarios = read_settings(inputs["settings"]), arguments.get("scenario")
+            for doubt in (*about_fit(study), *about_settings(study, settings, scenarios)):
+                warnings.warn(doubt, SdmodelWarning, stacklevel=1)
         if isinstance(out := arguments.get("out"), Path):
             refuse_input(out)  # writing would refuse it too, but only after the work
         with ExitStack() as connections:
@@ -105,6 +124,15 @@ def takes_study(command: Callable[..., None]) -> Callable[..., None]:
     return opened
 
 
+def takes_study_unfitted(command: Callable[..., None]) -> Callable[..., None]:
+    """For a command that makes a fit, or that needs none."""
+    return takes_study(command, uses_fit=False)
+
+
+def read_settings(given: list[str] | None) -> dict[str, object]:
+    return {name: _setting_value(name, text) for name, text in pairs("--set", given).items()}
+
+
 def pairs(flag: str, given: list[str] | None) -> dict[str, str]:
     found: dict[str, str] = {}
     for each in given or ():
@@ -117,7 +145,7 @@ def pairs(flag: str, given: list[str] | None) -> dict[str, str]:
     return found
 
 
-def setting_value(name: str, text: str) -> object:
+def _setting_value(name: str, text: str) -> object:
     try:
         if text.startswith("["):
             return json.loads(text)

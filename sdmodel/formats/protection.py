@@ -1,13 +1,13 @@
-"""Keep a command from writing over anything that it has read.
+"""Keep results from being written over anything that they were made from.
 
-Python reports every file that is opened, so this also covers what a model written in Python reads
-for itself, and no reader has to remember to sign in.
+Python reports every file that is opened, so for a command this also covers what a model written in
+Python reads for itself. From Python, a model remembers the files that it was loaded from.
 """
 
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -18,14 +18,25 @@ _watches: list[set[str | bytes]] = []
 
 
 @contextmanager
-def protecting_inputs() -> Iterator[None]:
-    """Within the block, `refuse_input` knows every file that has been opened for reading."""
-    _listen()
-    _watches.append(set())
+def protecting(files: Iterable[str | bytes] = ()) -> Iterator[set[str | bytes]]:
+    """Within the block, `refuse_input` knows these files, and those that `note_read` is told of."""
+    watch = set(files)
+    _watches.append(watch)
     try:
-        yield
+        yield watch
     finally:
-        _watches.pop()
+        _watches[:] = [each for each in _watches if each is not watch]
+
+
+def protecting_inputs() -> AbstractContextManager[object]:
+    """The same for every file that is opened for reading. It is for a command's own process."""
+    _listen()
+    return protecting()
+
+
+def note_read(path: str | bytes | os.PathLike[Any]) -> None:
+    for watch in _watches:
+        watch.add(os.path.abspath(path))
 
 
 def refuse_input(target: Path) -> None:
@@ -35,9 +46,7 @@ def refuse_input(target: Path) -> None:
     for read in [path for watch in _watches for path in watch.copy()]:
         with suppress(OSError, ValueError):
             if os.path.samefile(read, target):
-                raise InputError(
-                    f"Cannot write {target}: this command reads that file. Give --out another name."
-                )
+                raise InputError(f"Cannot write {target}: it is an input. Choose another name.")
 
 
 @cache
@@ -49,4 +58,4 @@ def _note(event: str, arguments: tuple[Any, ...]) -> None:
     if event == "open" and _watches:
         path, _, flags = arguments
         if isinstance(path, str | bytes | os.PathLike) and not flags & (os.O_WRONLY | os.O_CREAT):
-            _watches[-1].add(os.path.abspath(path))
+            note_read(path)

@@ -36,6 +36,7 @@ class SeriesReader:
         self._taken, self._report = taken, report
         self._queries: dict[str, Query] = {}
         self._dated = ""
+        self.passed_over: list[str] = []  # which may explain why a variable has no data
         self._spans: dict[str, tuple[float, float]] = {}
         for each in wanted:
             with report.about(each.name, each.line):
@@ -105,6 +106,7 @@ class SeriesReader:
             raise InputError(f"{error} Such keys go in a study file: {entry}.") from None
         for note in notes:
             self._report.warn(note)
+        self.passed_over += [note for note in notes if "left out" in note]
         return tables
 
     def _add(self, found: dict[Address, Points], query: Query, table: Table) -> None:

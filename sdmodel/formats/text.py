@@ -7,6 +7,7 @@ from pathlib import Path
 
 from sdmodel.errors import InputError
 from sdmodel.formats.limits import MAX_FILE_BYTES
+from sdmodel.formats.protection import note_read
 
 # UTF-32 comes first, because its mark begins with that of UTF-16.
 _MARKS = {
@@ -29,6 +30,7 @@ def read_bytes(path: Path) -> bytes:
             raise InputError(
                 f"{path}: {status.st_size:,} bytes is over the {MAX_FILE_BYTES:,} allowed."
             )
+        note_read(path)
         return path.read_bytes()
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file.") from None

@@ -39,6 +39,10 @@ def listing(names: Iterable[str]) -> str:
     return f"{shown} and {hidden} more" if hidden > 0 else shown
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """Say that there is no such thing, and offer the nearest or, failing that, the choices."""
     by_key = {canonical(candidate): candidate for candidate in known}

@@ -20,7 +20,10 @@ def caller() -> Origin:
     """The nearest line on the call stack that is the user's and not the simulator's."""
     frame = inspect.currentframe()
     while frame is not None:
-        if frame.f_globals.get("__name__", "").partition(".")[0] not in _OURS:
+        package = frame.f_globals.get("__name__", "").partition(".")[0]
+        if package == "typer":
+            return Origin("On the command line")
+        if package not in _OURS:
             return Origin(frame.f_code.co_filename, frame.f_lineno)
         frame = frame.f_back
     return Origin("<unknown>", 0)

@@ -1,7 +1,7 @@
 """A model's variables and clock, and the checks that each variable must pass."""
 
 import copy
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from types import MappingProxyType
 from typing import Any, Self, get_args
 
@@ -25,6 +25,7 @@ class Structure:
         # From a model file: groups of names for one unit, and units defined by others.
         self.unit_aliases: tuple[tuple[str, ...], ...] = ()
         self.unit_equations: Mapping[str, str] = {}
+        self.loaded_from: frozenset[str | bytes] = frozenset()  # files not to write over
         self._variables: dict[str, Variable] = {}
         # Whatever later stages work out from the variables. Any change empties it.
         self.derived: dict[object, Any] = {}
@@ -61,6 +62,14 @@ class Structure:
         """An independent model with the same variables."""
         twin = copy.copy(self)
         twin._variables = dict(self._variables)
+        return twin
+
+    def without(self, names: Iterable[str]) -> Self:
+        """A copy that lacks some variables, which nothing else may use."""
+        twin = self.copy()
+        for name in names:
+            del twin._variables[canonical(name)]
+        twin.derived = {}
         return twin
 
     def adopt(self, other: "Structure") -> None:

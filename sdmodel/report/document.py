@@ -16,9 +16,10 @@ from sdmodel.analysis.comparison import MEDIANS, compare, compare_in_full
 from sdmodel.analysis.goodness import measure_goodness
 from sdmodel.analysis.provenance import provenance
 from sdmodel.analysis.study import Study
-from sdmodel.analysis.uncertainty import drawn_inputs
+from sdmodel.analysis.uncertainty import drawn_inputs, lacks_a_fit
 from sdmodel.analysis.validation import judge_targets
 from sdmodel.errors import InputError
+from sdmodel.formats.protection import protecting
 from sdmodel.formats.writing import replacing, write_table, write_text
 from sdmodel.model.variables import Variable
 from sdmodel.report import economics, evidence, findings
@@ -53,7 +54,7 @@ def write_report(
     """Compare and validate, and write the page and its tables."""
     page, scenarios, checks, statistics = (Path(folder) / name for name in FILES)
     # Opened first, so that a folder which cannot be written is found before the work is done.
-    with replacing(page) as scratch:
+    with protecting(study.model.loaded_from), replacing(page) as scratch:
         scratch.touch()
         tally = economics.tally_for(study)
         in_full = compare_in_full(
@@ -113,6 +114,7 @@ def render(
     return pages.get_template("report.html").render(
         study=study,
         run=run,
+        notices=[*lacks_a_fit(study), *run["notes"]],
         version=sdmodel.__version__,
         sections=findings.sections(study, comparison),
         worth=worth,

@@ -16,8 +16,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from sdmodel.formats.tables import in_calendar_years
 from sdmodel.formats.writing import replacing
-from sdmodel.report.wording import could_be_a_year
+from sdmodel.model.structure import Structure
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#882255", "#000000")
@@ -51,8 +52,18 @@ def house_style() -> Iterator[None]:
         yield
 
 
+def time_label(model: Structure) -> str:
+    """Calendar years speak for themselves."""
+    unit = f" ({model.time_unit})" if model.time_unit else ""
+    return "" if in_calendar_years(model) else f"Time{unit}"
+
+
 def panels(
-    titles: Sequence[str], y_label: str, legend_rows: int = 1, share_y: bool = True
+    titles: Sequence[str],
+    y_label: str,
+    x_label: str = "",
+    legend_rows: int = 1,
+    share_y: bool = True,
 ) -> tuple[Figure, list[Axes]]:
     """A grid with room below for a legend. Margins are set by hand: working them out is slow."""
     columns = len(titles) if len(titles) <= 4 else 3 if len(titles) in (5, 6, 9) else 4
@@ -62,7 +73,7 @@ def panels(
     ]
     above = 0.15 + 0.17 * max(map(len, wrapped))
     each = 2.5 if columns <= 2 else 1.6
-    below = 0.4 + 0.22 * legend_rows
+    below = 0.4 + 0.22 * (legend_rows + bool(x_label))
     height = rows * (each + above) + (rows - 1) * 0.3 + below
     figure = Figure((WIDTH, height))
     grid = figure.add_gridspec(
@@ -88,6 +99,8 @@ def panels(
         ax.tick_params(labelleft=not share_y or i % columns == 0)
         ax.xaxis.set_label_coords(0.5, -0.3 / each)
         ax.yaxis.set_label_coords(0, 0.5)
+        if i >= (rows - 1) * columns:
+            ax.set_xlabel(x_label)
         axes.append(ax)
     middle = (below + height - above) / 2 / height
     figure.text(0.01, middle, y_label, rotation=90, ha="left", va="center")
@@ -97,7 +110,7 @@ def panels(
 def from_zero(ax: Axes) -> None:
     """Start the axis at 0, unless it or one that shares it shows a negative number, or years."""
     lowest = min(each.dataLim.ymin for each in ax.get_shared_y_axes().get_siblings(ax))
-    if lowest >= 0 and not (could_be_a_year(lowest) and could_be_a_year(ax.dataLim.ymax)):
+    if lowest >= 0 and not (lowest >= 1900 and ax.dataLim.ymax < 2200):
         ax.set_ylim(0, ax.get_ylim()[1] * 1.03)
 
 

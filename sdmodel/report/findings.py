@@ -9,7 +9,7 @@ from sdmodel.analysis.outcomes import EVERYONE, Outcome
 from sdmodel.analysis.study import Study
 from sdmodel.analysis.targets import BASELINE
 from sdmodel.report import scenario_plots
-from sdmodel.report.drawing import data_url
+from sdmodel.report.drawing import data_url, time_label
 from sdmodel.report.wording import change_unit, number, with_interval
 
 _MOST_GROUPS_PLOTTED = 16
@@ -52,7 +52,7 @@ def _section(study: Study[Any], outcome: Outcome, rows: pd.DataFrame) -> Section
     section = Section(outcome, study.unit(outcome), groups[0])
     titles = {name: scenario.heading for name, scenario in study.scenarios.items()}
     curves = _split(rows[rows["group"] == section.group], "scenario")
-    compared = len(curves) > 1
+    compared, axes = len(curves) > 1, (section.unit, time_label(study.model))
     which = "" if section.group == EVERYONE else f" Group {section.group}."
     if outcome in study.headlines:
         ends = {name: curve.iloc[-1] for name, curve in curves.items()}
@@ -62,10 +62,10 @@ def _section(study: Study[Any], outcome: Outcome, rows: pd.DataFrame) -> Section
         section.changes_plot = data_url(scenario_plots.plot_changes(curves, titles, section.unit))
         # Per person, a change is seldom large enough to see beside the level.
         if len(curves) <= _MOST_PLOTTED_APART + 1 and study.members != "people":
-            figure = scenario_plots.plot_each_scenario(curves, titles, section.unit)
+            figure = scenario_plots.plot_each_scenario(curves, titles, *axes)
             section.plots.append((f"Each scenario against the baseline.{which}", data_url(figure)))
     if compared or section.group == EVERYONE:
-        figure = scenario_plots.plot_level_and_changes(curves, titles, section.unit)
+        figure = scenario_plots.plot_level_and_changes(curves, titles, *axes)
         still = compared and not scenario_plots.any_change(curves)
         caption = f"{'No scenario changes this.' if still else ''}{which}"
         section.plots.append((caption.strip(), data_url(figure)))
@@ -74,7 +74,7 @@ def _section(study: Study[Any], outcome: Outcome, rows: pd.DataFrame) -> Section
         usual = _split(baseline, "group")
         shown = dict(list(usual.items())[:_MOST_GROUPS_PLOTTED])
         caption = f"{titles[BASELINE]}: {len(shown)} of {len(usual)} groups."
-        section.plots.append((caption, data_url(scenario_plots.plot_groups(shown, section.unit))))
+        section.plots.append((caption, data_url(scenario_plots.plot_groups(shown, *axes))))
     if 1 < len(groups) <= _MOST_GROUPS_LISTED:
         section.by_group = _by_group(rows[rows["time"] == rows["time"].max()], titles)
     return section

@@ -55,12 +55,12 @@ def plot_changes(curves: Curves, titles: Titles, unit: str) -> Figure:
     return figure
 
 
-def plot_each_scenario(curves: Curves, titles: Titles, unit: str) -> Figure:
+def plot_each_scenario(curves: Curves, titles: Titles, unit: str, time: str) -> Figure:
     """A panel for each scenario, against the baseline."""
     others = [name for name in curves if name != BASELINE]
     curves = _once_they_part(curves)
     with house_style():
-        figure, axes = panels([titles[name] for name in others], unit)
+        figure, axes = panels([titles[name] for name in others], unit, time)
         for ax, name in zip(axes, others, strict=True):
             usual = _band(ax, curves[BASELINE], "value", GREY, "--")
             changed = _band(ax, curves[name], "value", BLUE)
@@ -69,7 +69,7 @@ def plot_each_scenario(curves: Curves, titles: Titles, unit: str) -> Figure:
     return figure
 
 
-def plot_level_and_changes(curves: Curves, titles: Titles, unit: str) -> Figure:
+def plot_level_and_changes(curves: Curves, titles: Titles, unit: str, time: str) -> Figure:
     """The baseline on the left, and every scenario's change from it on the right."""
     others = [name for name in curves if name != BASELINE] if any_change(curves) else []
     parted = _once_they_part(curves)
@@ -80,7 +80,7 @@ def plot_level_and_changes(curves: Curves, titles: Titles, unit: str) -> Figure:
         # A gain is 0 in the baseline, which leaves nothing to draw on the left.
         level = not others or bool(curves[BASELINE]["value"].any())
         headings = [titles[BASELINE]] * level + [change] * bool(others)
-        figure, axes = panels(headings, unit, math.ceil(len(others) / 3), share_y=False)
+        figure, axes = panels(headings, unit, time, math.ceil(len(others) / 3), share_y=False)
         if level:
             _band(axes[0], curves[BASELINE], "value", GREY)
             from_zero(axes[0])
@@ -93,10 +93,10 @@ def plot_level_and_changes(curves: Curves, titles: Titles, unit: str) -> Figure:
     return figure
 
 
-def plot_groups(by_group: Curves, unit: str) -> Figure:
+def plot_groups(by_group: Curves, unit: str, time: str) -> Figure:
     """One scenario's groups side by side."""
     with house_style():
-        figure, axes = panels(list(by_group), unit, legend_rows=0)
+        figure, axes = panels(list(by_group), unit, time, legend_rows=0)
         for ax, rows in zip(axes, by_group.values(), strict=True):
             _band(ax, rows, "value", BLUE)
         from_zero(axes[0])

@@ -30,6 +30,7 @@ from sdmodel.report.drawing import (
     legend,
     panels,
     save_picture,
+    time_label,
 )
 from sdmodel.report.evidence import unit_of
 from sdmodel.report.paired_plots import plot_pairs
@@ -130,7 +131,8 @@ def _plot(
     unit = study.unit(study.measure(target))
     titles = ["" if list(by_group) == [EVERYONE] else group for group in by_group]
     with house_style():
-        figure, axes = panels(titles, change_unit(unit) if target.difference else unit)
+        shown = change_unit(unit) if target.difference else unit
+        figure, axes = panels(titles, shown, time_label(study.model))
         entries: dict[str, Artist | tuple[Artist, ...]] = {}
         for ax, curve, observed in zip(
             axes, values.reshape(-1, _POINTS), by_group.values(), strict=True

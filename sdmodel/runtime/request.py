@@ -71,7 +71,7 @@ def make_request(
     if not isinstance(seed, int | np.integer) or not 0 <= seed < 2**63:
         raise InputError(f"The seed must be a whole number from 0 to 2**63 - 1, not {seed!r}.")
     steps = _saved_steps(clock, times, resume)
-    keys = _output_keys(model, outputs)
+    keys = output_keys(model, outputs)
     return Request(model, keys, changes, inputs, clock, steps, int(seed), resume)
 
 
@@ -87,7 +87,7 @@ def _saved_steps(clock: Clock, times: Iterable[float] | None, resume: "SavedRun 
     return steps[steps >= first]
 
 
-def _output_keys(model: Structure, outputs: Iterable[str] | None) -> tuple[str, ...]:
+def output_keys(model: Structure, outputs: Iterable[str] | None) -> tuple[str, ...]:
     if outputs is None:
         variables = [each for each in model.shown() if _has_value(each)]
     else:

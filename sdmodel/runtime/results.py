@@ -4,12 +4,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from functools import cached_property
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from sdmodel.errors import InputError
 from sdmodel.formats import writing
+from sdmodel.formats.protection import protecting, refuse_input
 from sdmodel.model.dimensions import Floats, cell_name, cell_names, shape_of, size_of
 from sdmodel.model.names import canonical, name_of, unknown
 from sdmodel.model.variables import Variable
@@ -99,6 +101,8 @@ class Result:
     def write(self, path: str | PathLike[str], about: Mapping[str, Any] | None = None) -> None:
         """Write a .csv, .xlsx or .nc file, with units, settings and anything more in `about`."""
         record = {**(about or {}), **self._about()}
+        with protecting(self._request.model.loaded_from):
+            refuse_input(Path(path))
         if writing.table_suffix(path) == ".nc":
             writing.write_dataset(path, self.to_xarray(), record)
         else:

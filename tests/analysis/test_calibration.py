@@ -180,7 +180,7 @@ def test_a_date_holds_data_out_of_the_fit_and_validation_knows():
     assert roles(study.with_fit(early)) == ["fitted", "held_out"]
     assert roles(study.with_fit(whole).with_fit(early)) == ["fitted", "held_out"]
     assert roles(study.with_fit(early).with_fit(whole)) == ["fitted", "fitted"]
-    for date, cause in ((1, "no observations .* before 1"), (3, "none is held out")):
+    for date, cause in ((1, "no observations .* before 1"), (3, "hold out no more")):
         with pytest.raises(sd.InputError, match=cause):
             sd.calibrate(study, hold_out_from=date)
 

@@ -42,7 +42,7 @@ def test_run_writes_what_python_gives(study):
 
 
 def test_run_prints_the_outcomes(study):
-    assert sdmodel("run", study).out.split()[7:10] == ["prevalence", "30", "27.5"]
+    assert sdmodel("run", study).out.split()[7:11] == ["prevalence", "(%)", "30", "27.5"]
 
 
 def test_a_missed_target_exits_with_1_until_it_is_fitted(study, tmp_path):
@@ -70,7 +70,7 @@ def test_a_missed_target_exits_with_1_until_it_is_fitted(study, tmp_path):
         (["run", "study.py", "--set", "quit_rate=9"], "outside the bounds"),
         (["run", "study.py", "--dt", "0.3"], "not a whole number of steps"),
         (["run", "study.py", "--out", "results.txt"], "must end in"),
-        (["report", "study.py", "--out", "study.py"], "Cannot write"),
+        (["report", "study.py", "--out", "study.py"], "name a folder"),
     ],
 )
 def test_errors_are_one_message(study, arguments, cause):

@@ -211,6 +211,11 @@ def test_faults_in_a_dat_file_name_the_line(folder, content, message):
         folder.mdl("price\nx = price", data=[folder.write("data.dat", content)])
 
 
+def test_a_variable_with_no_data_shows_what_the_file_had_instead(folder):
+    with pytest.raises(sd.ModelError, match="'price'.* no data.*left out, .*: prcie"):
+        folder.mdl("price\nb\nx = price", data=[folder.write("a.csv", "Time,b,prcie\n0,1,2\n")])
+
+
 @pytest.mark.parametrize(
     ("keys", "taxes"),
     [

@@ -123,14 +123,14 @@ def test_no_command_writes_over_what_it_read(name):
     Path("sub").mkdir()
     Path("link.csv").hardlink_to("people.csv")
     finished = sdmodel("run", "study.py", "--out", name)
-    assert (finished.code, "reads that file" in finished.err) == (2, True)
+    assert (finished.code, "it is an input" in finished.err) == (2, True)
     assert Path(name).read_text() == "people\n1000\n4000\n"
 
 
 def test_an_input_is_safe_inside_an_output_folder_and_from_a_sidecar():
     Path("study.py").write_text(STUDY.replace("people.csv", "scenarios.csv"))
     Path("people.csv").rename("scenarios.csv")
-    assert "reads that file" in sdmodel("report", "study.py", "--draws", 2, "--out", ".").err
+    assert "it is an input" in sdmodel("report", "study.py", "--draws", 2, "--out", ".").err
     assert Path("scenarios.csv").read_text() == "people\n1000\n4000\n"
     sd.Fit(values={"quit_rate[old]": 0.1}).write("r.csv.json")
     assert sdmodel("run", "study.py", "--fitted", "r.csv.json", "--out", "r.csv").code == 2

@@ -260,5 +260,5 @@ def test_init_never_replaces_a_study_file(folder):
 
 @pytest.mark.parametrize("name", ["survey.csv", "price.csv", "inputs.csv", "people.csv"])
 def test_the_files_that_a_study_reads_are_not_written_over(folder, name):
-    assert "reads that file" in sdmodel("run", folder / "study.toml", "--out", folder / name).err
+    assert "it is an input" in sdmodel("run", folder / "study.toml", "--out", folder / name).err
     assert (folder / name).read_bytes() == (FROZEN / name).read_bytes()

@@ -40,7 +40,7 @@ def truth(tmp_path, monkeypatch):
     }
     migration = {year + 0.5: each for year, each in MIGRANTS.items()}
     state = {"initial_population": PEOPLE, "net_migration_input": migration}
-    name = "adult_daily_smoking by group"
+    name = "adult_daily_smoking (by group)"
     run = queensland.run("baseline", truth | state, outputs=[name], times=np.add(YEARS, 0.5))
     survey = run[name].to_series().rename("Daily smokers").reset_index()
     survey["time"] -= 0.5

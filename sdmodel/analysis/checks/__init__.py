@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Any, get_args
 
-from sdmodel.analysis.checks.findings import Finding, Findings, Severity, counted
+from sdmodel.analysis.checks.findings import Finding, Findings, Severity
 from sdmodel.analysis.checks.negatives import negative_stocks
 from sdmodel.analysis.checks.scenarios import scenarios_of
 from sdmodel.analysis.checks.step import step_dependence
@@ -11,7 +11,7 @@ from sdmodel.analysis.checks.units import UnitCheck
 from sdmodel.analysis.checks.usage import unused
 from sdmodel.analysis.study import Study
 from sdmodel.errors import InputError, SimulationError
-from sdmodel.model.names import name_of, unknown
+from sdmodel.model.names import counted, name_of, unknown
 from sdmodel.model.structure import Structure
 from sdmodel.model.variables import Stock
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from sdmodel.model.names import counted
 from sdmodel.model.origin import Origin
 from sdmodel.model.variables import Variable
 
@@ -55,7 +56,3 @@ class Findings:
         covered = (f"{check}: {text}" for check, text in self.covered.items())
         verdict = "No faults." if self.ok else f"{counted(len(self.faults), 'fault')}."
         return "\n".join([*map(str, self.findings), *covered, verdict])
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sdmodel.analysis.checks.findings import Finding, counted
+from sdmodel.analysis.checks.findings import Finding
 from sdmodel.analysis.checks.outcomes import outcome_keys
 from sdmodel.analysis.checks.scenarios import Scenarios, in_each, in_scenario
 from sdmodel.compiler.ordering import upstream
@@ -12,7 +12,7 @@ from sdmodel.model.dependencies import reads
 from sdmodel.model.dimensions import cell_name, size_of
 from sdmodel.model.expressions import Draw, walk
 from sdmodel.model.flows import net_rates
-from sdmodel.model.names import listing
+from sdmodel.model.names import counted, listing
 from sdmodel.model.structure import Structure
 from sdmodel.model.variables import Stock, Variable
 from sdmodel.runtime import runs

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import networkx as nx
 
-from sdmodel.analysis.checks.findings import Finding, counted
+from sdmodel.analysis.checks.findings import Finding
 from sdmodel.analysis.checks.literals import numbers_with_units
 from sdmodel.analysis.checks.outcomes import outcome_keys
 from sdmodel.analysis.enactment import SECTOR as POLICIES
@@ -15,7 +15,7 @@ from sdmodel.model import expressions as ex
 from sdmodel.model.causes import causes, is_clock_setting, mentions
 from sdmodel.model.dependencies import dependency_graph
 from sdmodel.model.dimensions import size_of
-from sdmodel.model.names import canonical, listing
+from sdmodel.model.names import canonical, counted, listing
 from sdmodel.model.printing import expression_text
 from sdmodel.model.structure import Structure
 from sdmodel.model.units.algebra import DIMENSIONLESS, Solver, Unit

@@ -13,12 +13,13 @@ from sdmodel.analysis.from_file.observations import read_target
 from sdmodel.analysis.from_file.values import overrides, value_of
 from sdmodel.analysis.outcomes import Outcome
 from sdmodel.analysis.policies import Policy, Replace, Scale, Scenario, Stretch, Variant
-from sdmodel.analysis.study import Study
+from sdmodel.analysis.study import Study, in_words
 from sdmodel.analysis.targets import Target
 from sdmodel.analysis.unknowns import read_unknowns
-from sdmodel.errors import InputError, StaleFit
+from sdmodel.errors import InputError, SdmodelWarning, StaleFit
 from sdmodel.formats.study_file import schema
 from sdmodel.formats.study_file.reading import Document
+from sdmodel.formats.tables import whole_of
 from sdmodel.model.addressing import address
 from sdmodel.model.dimensions import size_of
 from sdmodel.model.names import canonical, listing, unknown
@@ -84,6 +85,7 @@ def study_from(document: Document, base: Study[AnyModel]) -> Study[AnyModel]:
             **parts, **content.model_dump(include=described, exclude_defaults=True)
         )
     _check_unknowns(document, study)
+    _check_totals(document, study)
     _credit_sources(document, study.model, base.model)
     _check_fit(document, study, base)
     return study
@@ -189,15 +191,29 @@ def _check_unknowns(document: Document, study: Study[Any]) -> None:
                 raise document.error((kind, name), problem)
 
 
-def _in_words(given: Mapping[str, schema.Value], values: Mapping[str, Any]) -> str:
+def _check_totals(document: Document, study: Study[Any]) -> None:
+    for name, given in document.content.outcomes.items():
+        variable = address(study.model, given.value or name)
+        unit = variable.variable.unit
+        added_up = variable.dims and given.per is None and "total" not in given.model_fields_set
+        if added_up and whole_of(unit):
+            doubt = (
+                f"{document.origin('outcomes', name)}: '{name}' adds up its groups, which are in "
+                f"{unit}. For a share or a rate, give per or total = false. If the sum is meant, "
+                "say total = true."
+            )
+            warnings.warn(doubt, SdmodelWarning, stacklevel=2)
+
+
+def _in_words(given: Mapping[str, schema.Value], values: Mapping[str, Any]) -> list[str]:
     def words(name: str, value: schema.Value) -> str:
         if not isinstance(value, schema.TableFile):
-            return f"{name} = {values[name]}"
+            return in_words(name, values[name])
         times = values[name] if isinstance(values[name], dict) else None
         span = f" ({min(times):g} to {max(times):g})" if times else ""
         return f"{name} from {value.file}{span}"
 
-    return ", ".join(words(name, value) for name, value in given.items())
+    return [words(name, value) for name, value in given.items()]
 
 
 def _credit_sources(document: Document, model: Structure, inherited: Structure) -> None:

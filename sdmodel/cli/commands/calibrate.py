@@ -1,11 +1,13 @@
 """`sdmodel calibrate`."""
 
+import datetime
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from sdmodel.cli.options import Seed, Study, Workers, takes_study
+from sdmodel.cli.options import Seed, Study, Workers, takes_study_unfitted
 from sdmodel.cli.ranges import METAVAR, read_ranges
 from sdmodel.cli.terminal import progress_bar, say, show_table
 from sdmodel.errors import InputError
@@ -15,7 +17,7 @@ if TYPE_CHECKING:
     from sdmodel import Fit
 
 
-@takes_study
+@takes_study_unfitted
 def command(
     study: Study,
     out: Annotated[Path, typer.Option(help="The file to write, or a folder for it.")] = Path(
@@ -26,7 +28,7 @@ def command(
         typer.Option(metavar=METAVAR, help="An input to fit. By default, the study's free ones."),
     ] = None,
     hold_out_from: Annotated[
-        float | None, typer.Option(metavar="TIME", help="Fit only observations before this time.")
+        str | None, typer.Option(metavar="TIME", help="Fit only data before this time or date.")
     ] = None,
     starts: Annotated[int, typer.Option(min=1, help="Searches, from different values.")] = 4,
     widen_errors: Annotated[
@@ -51,20 +53,36 @@ def command(
     import sdmodel as sd
 
     path = out / "fitted.json" if out.is_dir() or not out.suffix else out
+    if path.suffix.lower() != ".json":
+        raise InputError(f"--out {out}: the name of a file of fitted values must end in .json.")
     refuse_input(path)  # now, and not after minutes of sampling
     sampling = {name: n for name, n in (("draws", draws), ("most_steps", most_steps)) if n}
     if sampling and not posterior:
         raise InputError("--draws and --most-steps need --posterior.")
     options: dict[str, Any] = {"free": read_ranges("--free", free), "starts": starts, "seed": seed}
-    options |= {"hold_out_from": hold_out_from, "widen_errors": widen_errors, **sampling}
+    options |= {"hold_out_from": _time(hold_out_from), "widen_errors": widen_errors, **sampling}
     with progress_bar("Fitting") as done:
         method = sd.sample_posterior if posterior else sd.calibrate
         fit = method(study, **options, workers=workers, progress=done)
     fit.write(path)
     _show(fit)
     say(f"Wrote {path}. Other commands use it with --fitted {path}")
+    if fit.settings:
+        say(f"It holds only with these settings: {'; '.join(fit.settings)}")
     if fit.posterior and not fit.posterior.converged:
         raise typer.Exit(1)
+
+
+def _time(text: str | None) -> float | None:
+    from sdmodel.formats.tables.times import decimal_year
+
+    if text is None:
+        return None
+    with suppress(ValueError):
+        return float(text)
+    with suppress(ValueError):
+        return decimal_year(*datetime.date.fromisoformat(text).timetuple()[:3])
+    raise InputError(f"--hold-out-from {text}: expected a time such as 2020, or 2020-07-01.")
 
 
 def _show(fit: "Fit") -> None:

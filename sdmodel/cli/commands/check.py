@@ -4,11 +4,11 @@ from typing import Annotated
 
 import typer
 
-from sdmodel.cli.options import Study, takes_study
+from sdmodel.cli.options import Study, takes_study_unfitted
 from sdmodel.cli.terminal import say, show_table
 
 
-@takes_study
+@takes_study_unfitted
 def command(
     study: Study,
     skip: Annotated[

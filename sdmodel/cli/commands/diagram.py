@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 import typer
 
-from sdmodel.cli.options import Study, takes_study
+from sdmodel.cli.options import Study, takes_study_unfitted
 from sdmodel.cli.terminal import say
 
 
-@takes_study
+@takes_study_unfitted
 def command(
     study: Study,
     out: Annotated[Path, typer.Option(help="An .svg or .png file to write.")] = Path("diagram.svg"),

@@ -113,7 +113,7 @@ def _values(given: list[str] | None) -> dict[str, list[float]]:
     values = {}
     for name, text in pairs("--vary", given).items():
         try:
-            values[name] = [float(each) for each in text.split(",")]
+            values[name] = [float(each) for each in re.split("[,:]", text)]
         except ValueError:
             raise InputError(f"--vary {name}={text}: expected numbers such as 0,0.05.") from None
     return values

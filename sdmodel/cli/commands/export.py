@@ -18,5 +18,7 @@ def command(
     """Write the model for Vensim or Stella."""
     import sdmodel as sd
 
-    sd.export(study.with_values(study.inputs(scenario)).model, out)
+    model = study.with_values(study.inputs(scenario)).model
+    repeats = [each.variable for each in study.measures.values() if each.is_its_variable]
+    sd.export(model.without(repeats), out)
     say(f"Wrote {out}")

@@ -4,14 +4,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from sdmodel.cli.options import Study, takes_study
+from sdmodel.cli.options import Study, takes_study_unfitted
 from sdmodel.cli.terminal import say, show_table
 
 if TYPE_CHECKING:
     from sdmodel import Dim
 
 
-@takes_study
+@takes_study_unfitted
 def command(
     study: Study,
     name: Annotated[

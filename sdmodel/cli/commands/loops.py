@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from sdmodel.cli.options import Seed, Study, takes_study
+from sdmodel.cli.options import OptionalFolder, Seed, Study, takes_study
 from sdmodel.cli.terminal import say, show_table
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 def command(
     study: Study,
     scenario: Annotated[str, typer.Option(help="The scenario to explain.")] = "baseline",
-    out: Annotated[Path | None, typer.Option(help="A folder for the tables and the plot.")] = None,
+    out: OptionalFolder = None,
     top: Annotated[int, typer.Option(min=1, help="How many loops and periods to show.")] = 12,
     by_cell: Annotated[
         bool, typer.Option("--by-cell", help="Keep the loops of an array's elements apart.")

@@ -33,7 +33,7 @@ def command(
         list[str] | None,
         typer.Option(
             metavar="NAME[=WEAKEST:STRONGEST]",
-            help="A policy or an input to search. By default, every policy's strength.",
+            help="A policy or an input to search. By default, each policy that is not yet set.",
         ),
     ] = None,
     budget: Annotated[float | None, typer.Option(help="The most that policies may cost.")] = None,
@@ -118,5 +118,5 @@ def _show(study: Study, found: "Package", kind: str, goals: bool, confidence: fl
         say("Nothing is drawn, so this is one run. That does not make it certain.")
     elif goals:
         say(f"It meets the goal in {chance(found.probability)} of {found.draws:,} draws.")
-        if found.met and confidence <= 0.5:
+        if found.met and confidence <= 0.5 and found.probability < 0.9:
             say("For a surer package, give a confidence such as --confidence 0.9")

@@ -15,6 +15,7 @@ def command(
     workers: Workers = None,
 ) -> None:
     """Compare every scenario, with intervals, and write report.html and its tables."""
+    from sdmodel.analysis.outcomes import EVERYONE
     from sdmodel.analysis.uncertainty import draws_needed
     from sdmodel.report.document import FILES, write_report
     from sdmodel.report.evidence import verdicts
@@ -32,7 +33,9 @@ def command(
             unit or "Value",
             f"Change ({change_unit(unit)})" if unit else "Change",
         ]
-        show_table(headings, rows, f"{outcome.heading} at {study.ending}")
+        group = study.groups(outcome).labels[0]
+        which = "" if group == EVERYONE else f" ({group})"
+        show_table(headings, rows, f"{outcome.heading}{which} at {study.ending}")
     if study.members == "people":
         say("Brackets are the Monte Carlo error of the mean, and cover no doubt about the inputs.")
     missed = [each.name for each in verdicts(study, written.validation) if each.ok is False]

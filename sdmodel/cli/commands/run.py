@@ -10,9 +10,8 @@ from sdmodel.cli.options import Seed, Study, takes_study
 from sdmodel.cli.terminal import say, show_table
 
 if TYPE_CHECKING:
-    import pandas as pd
-
-    from sdmodel import Scenario
+    from sdmodel import Result, Scenario
+    from sdmodel.model.dimensions import Floats
 
 _TIMES_SHOWN = 5
 _MOST_COLUMNS = 5
@@ -43,37 +42,78 @@ def command(
     if out is not None:
         table_suffix(out)  # a wrong one is refused before the run
     chosen = _scenario(study, scenario, policy or [])
-    outputs = output or (None if out else _overall_outcomes(study))
+    outputs = _with_policies(study, output) if output else _usual_outputs(study, to_file=bool(out))
     clock = {"stop": stop, "dt": dt, "save_every": save_every, "method": method}
     result = study.run(chosen, None, outputs=outputs, seed=seed, **clock)
     if study.members == "people":
         say("This is one person's life; --seed picks another. The report gives the population's.")
     if out is None:
-        _show(result.to_frame(), in_full=bool(output))
+        _show(result.time, _columns(study, result), in_full=bool(output))
     else:
         result.write(out, provenance(study, scenario=chosen.name))
         say(f"Wrote {out}")
 
 
 def _scenario(study: Study, name: str, policies: list[str]) -> "Scenario":
+    """A policy that is added is in full, unless its strength has been set."""
     from sdmodel.analysis.declared import find
 
     scenario = find("scenario", name, study.scenarios)
-    return replace(scenario, policies=[*scenario.policies, *policies])
+    added = [find("policy", each, study.policies) for each in policies]
+    unset = [p for p in added if not study.places([p.lever("strength")]) <= study.set_by_hand]
+    return replace(scenario, policies=[*scenario.policies, *unset])
 
 
-def _overall_outcomes(study: Study) -> list[str] | None:
-    return [name for name in study.outcomes if name in study.model] or None
+def _with_policies(study: Study, names: list[str]) -> list[str]:
+    from sdmodel.analysis.enactment import with_policies
+
+    changed = [with_policies(name) for name in names]
+    return [*names, *(name for name in changed if name in study.model)]
 
 
-def _show(frame: "pd.DataFrame", in_full: bool) -> None:
-    if in_full and frame.shape[1] <= _MOST_COLUMNS:
-        rows = ([f"{value:.7g}" for value in row] for row in frame.itertuples())
-        show_table(["time", *frame.columns], rows)
+def _usual_outputs(study: Study, to_file: bool) -> list[str] | None:
+    from sdmodel.runtime.request import output_keys
+
+    outcomes = study.outcomes.values()
+    if not to_file:
+        return [each.variable for each in outcomes] or None
+    # An outcome has a variable of its own name, unless that is taken or it has no total.
+    unnamed = [
+        each.variable
+        for each in outcomes
+        if not each.is_its_variable
+        and (each.name not in study.model or study.model.variable(each.name).origin != each.origin)
+    ]
+    return [*output_keys(study.model, None), *unnamed]
+
+
+def _columns(study: Study, result: "Result") -> dict[str, "Floats"]:
+    """By heading, with its unit. An outcome is shown for everyone if it has a total."""
+    from sdmodel.analysis.outcomes import EVERYONE
+    from sdmodel.model.dimensions import cell_names
+
+    outcomes = {each.variable: each for each in study.outcomes.values()}
+    frame = result.to_frame()
+    columns: dict[str, Floats] = {}
+    for variable in map(study.model.variable, result):
+        cells = {name: name for name in cell_names(variable.name, variable.dims) if name in frame}
+        if outcome := outcomes.get(variable.name):
+            total = f"{variable.name}[{EVERYONE}]"
+            cells = {name: outcome.name + name.removeprefix(variable.name) for name in cells}
+            cells = {total: outcome.name} if total in cells else cells
+        unit = f" ({variable.unit})" if variable.unit else ""
+        columns |= {heading + unit: frame[name].to_numpy() for name, heading in cells.items()}
+    return columns
+
+
+def _show(times: "Floats", columns: dict[str, "Floats"], in_full: bool) -> None:
+    if in_full and len(columns) <= _MOST_COLUMNS:
+        rows = ([f"{v:.7g}" for v in row] for row in zip(times, *columns.values(), strict=True))
+        show_table(["time", *columns], rows)
         return
-    last = len(frame) - 1
-    some = frame.iloc[sorted({round(i * last / (_TIMES_SHOWN - 1)) for i in range(_TIMES_SHOWN)})]
-    rows = ([str(name), *(f"{value:.6g}" for value in column)] for name, column in some.items())
-    show_table(["time", *(f"{time:.7g}" for time in some.index)], rows)
-    if len(some) < len(frame):
-        say(f"{len(some)} of {len(frame)} saved times are shown. --out FILE.csv writes them all.")
+    last = len(times) - 1
+    some = sorted({round(i * last / (_TIMES_SHOWN - 1)) for i in range(_TIMES_SHOWN)})
+    rows = ([name, *(f"{v:.6g}" for v in column[some])] for name, column in columns.items())
+    show_table(["time", *(f"{time:.7g}" for time in times[some])], rows)
+    if len(some) < len(times):
+        say(f"{len(some)} of {len(times)} saved times are shown. --out FILE.csv writes them all.")

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from sdmodel.cli.options import Study, pairs, setting_value, takes_study
+from sdmodel.cli.options import Study, pairs, read_settings, takes_study
 from sdmodel.cli.terminal import say
 from sdmodel.errors import InputError
 
@@ -46,10 +46,7 @@ def command(
         fitted=given["fitted"],
         companion=given["companion"],
         variants=given["variant"] or (),
-        values={
-            name: setting_value(name, text)
-            for name, text in pairs("--set", given["settings"]).items()
-        },
+        values=read_settings(given["settings"]),
     )
     server = Server(Explorer(study, opened, draws), port)
     say(f"{study.title} is at {server.url}\nPress Ctrl-C to stop.")

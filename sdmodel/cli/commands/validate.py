@@ -7,6 +7,7 @@ import typer
 from sdmodel.cli.options import Draws, Folder, Seed, Study, Workers, takes_study
 from sdmodel.cli.terminal import progress_bar, say, show_table
 from sdmodel.errors import InputError
+from sdmodel.model.names import counted
 
 _WORDS = {True: "met", False: "MISSED", None: "not judged"}
 
@@ -42,6 +43,6 @@ def command(
     show_table(["Target", "Figures", "Result", "Tolerance", "Verdict"], rows)
     judged = [each.ok for each in found if each.ok is not None]
     say(f"{sum(judged)} of {len(judged)} checks met.")
-    say(f"Wrote validation.csv, goodness_of_fit.csv and {len(plots)} plots to {out}")
+    say(f"Wrote validation.csv, goodness_of_fit.csv and {counted(len(plots), 'plot')} to {out}")
     if not all(judged):
         raise typer.Exit(1)

@@ -11,6 +11,7 @@ from sdmodel.errors import InputError
 from sdmodel.formats.export.losses import Losses
 from sdmodel.formats.export.vensim import vensim_text
 from sdmodel.formats.export.xmile import xmile_text
+from sdmodel.formats.protection import protecting
 from sdmodel.formats.writing import write_text
 from sdmodel.model.names import listing
 from sdmodel.model.structure import Structure
@@ -34,5 +35,6 @@ def export(model: Structure, path: str | PathLike[str]) -> None:
     losses = Losses(target)
     text = writer(model, losses)
     losses.raise_refusals()
-    write_text(target, text)
+    with protecting(model.loaded_from):
+        write_text(target, text)
     losses.warn()

@@ -137,7 +137,8 @@ def _body(outline: Outline) -> tuple[list[int], set[int]]:
     """The rows under the headings, and which of them are only a line of text."""
     words, filled = outline.words, outline.filled
     headings = [[fold(text) for text in outline.texts(row)] for row in outline.header]
-    body, lines = [], set()
+    body: list[int] = []
+    lines = set()
     for row in range(outline.header[-1] + 1, len(filled)):
         texts = outline.texts(row)
         if not texts or [fold(text) for text in texts] in headings:

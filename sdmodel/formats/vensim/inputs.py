@@ -78,7 +78,9 @@ def read_data(
             for piece in definition.pieces:
                 piece.body = Unreadable()
             where = "none of the data files has it" if files else "give its file in data=[...]"
-            raise Refusal(f"it is a data variable with no data; {where}")
+            raise Refusal(
+                " ".join([f"it is a data variable with no data; {where}.", *reader.passed_over])
+            )
     for name, *labels in series:
         report.warn(f"The data for {name}[{','.join(labels)}] match no cell of the model.")
     return reader
