@@ -48,7 +48,7 @@ def measure(page: Page) -> dict[str, list[float]]:
     return {
         "Line": line,
         "Line, while draws are running": hurried,
-        "First bands (200 draws)": first,
+        "First bands (100 draws)": first,
         "Final bands (1,000 draws)": last,
     }
 

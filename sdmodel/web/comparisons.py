@@ -141,6 +141,7 @@ class View:
 
     def _notes(self, scenarios: Sequence[Figures]) -> Iterator[str]:
         study = self._study
+        yield from self._runner.cautions
         for choice, figures in zip(self._asked.scenarios, scenarios[1:], strict=True):
             name = f"scenario '{self._runner.names[0]}'"
             yield from (note.replace(name, f"“{choice.title}”") for note in figures.notes)

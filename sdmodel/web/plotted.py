@@ -33,16 +33,21 @@ def can_be_plotted(study: Study[Any], variable: Variable) -> bool:
     )
 
 
+def changed_by_policies(study: Study[Any], variable: Variable) -> bool:
+    """Whether it is an input whose own value is not the one that the equations read."""
+    return variable.name + _CHANGED in study.model
+
+
 def outcome_of(study: Study[Any], name: str) -> Outcome:
     """An input is measured as the equations see it, which is after any policy has changed it."""
     variable, cell = one_cell(study.model, name)
     if not can_be_plotted(study, variable):
         raise InputError(f"'{variable.name}' cannot be an outcome. See it on the Structure page.")
     value = cell_name(variable.name, variable.dims, cell)
-    title = value + (_CHANGED if variable.name + _CHANGED in study.model else "")
+    title = value + (" under policies" if changed_by_policies(study, variable) else "")
     # Only the variable itself may lend its name, or a run would show another's values under it.
     others = (key for key in study.model.variables if title != variable.name or key != variable.key)
-    wanted = " ".join(re.split(r"[\[\],]", value)).strip()
+    wanted = re.sub(r"[\[\], ]+", " ", title).strip()  # brackets would read as a choice of cells
     return Outcome(unused(wanted, [*study.measures, *others]), value, title=title, headline=True)
 
 

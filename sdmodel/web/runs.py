@@ -13,7 +13,7 @@ from sdmodel.analysis.comparison import compare
 from sdmodel.analysis.outcomes import Outcome
 from sdmodel.analysis.study import Study
 from sdmodel.analysis.targets import BASELINE
-from sdmodel.analysis.uncertainty import draws_needed, is_random
+from sdmodel.analysis.uncertainty import cautions, draws_needed, is_random, lacks_a_fit
 from sdmodel.errors import InputError, SdmodelWarning, SimulationError
 from sdmodel.model.dimensions import Floats, size_of
 from sdmodel.runtime.execution import Progress
@@ -26,7 +26,7 @@ MOST_TIMES = 2001
 # Cells times steps times draws, in one scenario. It is a count and not a time, so that the page
 # gives the same numbers on every machine.
 WORK = 150_000_000_000
-_FEWEST_DRAWS = 200
+_FEWEST_DRAWS = 100
 _KEPT = 3 * (MOST_PINS + 2)  # results of each kind
 
 Kept = TypeVar("Kept")
@@ -65,6 +65,8 @@ class Runner:
         self.draws = draws_needed(study, draws or min(study.draws, affordable))
         #: Whether there are draws to run at all.
         self.banded = self.random or draws_needed(study, 2) > 1
+        #: The command line prints these, but someone at the page may never see the terminal.
+        self.cautions = [*lacks_a_fit(study), *cautions(study)]
         self.rows = [
             (outcome.name, group)
             for outcome in study.outcomes.values()

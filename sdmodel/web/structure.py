@@ -11,6 +11,7 @@ from sdmodel.model.structure import Structure
 from sdmodel.report.evidence import value_in_brief
 from sdmodel.web.comparisons import plottable
 from sdmodel.web.controls import unit_in_words
+from sdmodel.web.plotted import changed_by_policies
 from sdmodel.web.questions import Trace
 from sdmodel.web.runs import Runner
 from sdmodel.web.values import one_cell, scenario_of
@@ -51,4 +52,6 @@ def trace(runner: Runner, asked: Trace) -> dict[str, Any]:
         basis = "One simulated person, not the population."
     elif runner.random:
         basis += " The model is random, so other runs will differ."
+    if changed_by_policies(study, variable):
+        basis += " This is its value before any policy changes it."
     return {"curves": curves, "unit": unit_in_words(variable.unit), "basis": basis}

@@ -69,7 +69,7 @@ class Site:
             response = connection.getresponse()
             return response.status, response.headers, response.read().decode()
 
-    def ask(self, name, **question):
+    def ask(self, name, /, **question):
         """The last answer, or `{"error": ...}`."""
         *_, text = self.request("POST", f"/api/{name}", json.dumps(question))
         messages = [json.loads(line) for line in text.splitlines()]

@@ -42,7 +42,7 @@ def test_bands_are_those_of_a_comparison(town):
             [50, 45, 40.5, 36.45, 32.805],
             [50, 45, 81, 64.8, 51.84],
         ),
-        ("quit_rate[young]", "quit_rate[young] with policies", [0.1] * 5, [0.1, 0.1, *[0.2] * 3]),
+        ("quit_rate[young]", "quit_rate[young] under policies", [0.1] * 5, [0.1, 0.1, *[0.2] * 3]),
     ],
 )
 def test_any_variable_can_be_plotted(town, name, title, usual, own):
@@ -50,6 +50,12 @@ def test_any_variable_can_be_plotted(town, name, title, usual, own):
     assert answer["title"] == title
     np.testing.assert_allclose([each["run"] for each in answer["curves"]], [usual, own])
     assert answer["observations"] == []
+
+
+def test_an_inputs_own_curve_says_that_it_leaves_out_policies(town):
+    answer = town.ask("trace", name="quit_rate[young]", scenario={"title": "Mine", "values": ON})
+    assert answer["curves"][1]["run"] == [0.1] * 5
+    assert "before any policy" in answer["basis"]
 
 
 def test_the_variables_offered_are_the_models_own_that_have_a_value(town):
@@ -83,6 +89,12 @@ def test_the_headline_and_tables_by_hand(town):
         {"time": 2021, "value": 25, "low": 23.04, "high": 26.96, "role": "held_out"}
     ]
     assert answer["notes"] == []
+
+
+def test_a_study_that_is_yet_to_be_fitted_says_so_without_any_draws(town, serve):
+    site = serve(town.study.extended({"uncertain": ["quit_rate"]}, free={"price": None}))
+    (note,) = site.compare("lines", {})["notes"]
+    assert note.startswith("No fit is in use")
 
 
 def test_fixing_an_uncertain_input_is_pointed_out(town):
@@ -124,7 +136,7 @@ def test_intervals_in_words():
     ("levels", "texts"),
     [
         ([18.912, 18.9212], ["18.9120", "18.9212"]),
-        ([2041, 2041], ["2,041", "2,041"]),
+        ([2041, 2041], ["2041", "2041"]),
         ([51_543_210, 51_574_000], ["51,543,000", "51,574,000"]),
     ],
 )
@@ -240,7 +252,7 @@ def test_a_study_file_repeats_variants_settings_and_draws(reruns, town_file):
 def test_a_study_file_repeats_a_plotted_variable_with_its_bands(reruns, town_file):
     _, shown = reruns([town_file, "--draws", 50], ON, "quit_rate[old]")
     last = shown.iloc[-1]
-    assert (last.outcome, last.unit, last.run) == ("quit_rate old", "1/year", 0.4)
+    assert (last.outcome, last.unit, last.run) == ("quit_rate old under policies", "1/year", 0.4)
     # Twice a rate that is uniform from 0.15 to 0.25, drawn once from each fiftieth of that range.
     assert [last.lower, last.upper] == pytest.approx([0.305, 0.495], abs=2 * 0.2 / 50)
 

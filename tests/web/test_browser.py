@@ -96,6 +96,7 @@ def page(watched, town):
 def test_a_switch_and_a_slider_move_the_curve_and_then_the_bands(page):
     np.testing.assert_allclose(plotted(page), [USUAL, USUAL])
     assert plotted(page, "survey") == [[25]]
+    expect(page.locator("#plot .xtick text")).to_contain_text(["2020", "2020.5", "2024"])
     page.get_by_role("switch", name="Campaign").press("Space")
     settle(page)
     np.testing.assert_allclose(plotted(page), [USUAL, CAMPAIGN])

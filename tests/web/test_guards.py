@@ -147,7 +147,7 @@ def test_closing_a_request_abandons_its_work_and_few_may_wait(serve, town_file, 
         first, stream = begin()
         while (share := json.loads(stream.readline())["progress"]) in (None, 0):
             pass
-        assert share == 100 / (2 * (200 + 400))
+        assert share == 100 / (2 * (100 + 400))
         waiting = [begin() for _ in range(MOST_WAITING - 1)]
         assert "busy" in site.ask("bands", **BANDS)["error"]
         assert "headline" in site.ask("lines", **BANDS)  # which never waits for the draws

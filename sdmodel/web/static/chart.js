@@ -72,7 +72,7 @@ function layout(goal) {
       showgrid: false,
       zeroline: false,
       ticks: "outside",
-      exponentformat: "none",
+      tickformat: ".10~r", // or half-way through a year would read 2,022.5
     },
     yaxis: { fixedrange: true, rangemode: "tozero", gridcolor: "#e6e6e6", exponentformat: "B" },
     shapes: goal === null ? [] : [aim],

@@ -9,8 +9,6 @@ import { levers } from "./levers.js";
 import { EVERYONE } from "./names.js";
 import { scenarios, state } from "./state.js";
 
-const REST = 60; // ms without a change before the draws start
-
 function question() {
   const goal = state.level === null ? null : { level: state.level, side: state.side };
   return {
@@ -29,7 +27,6 @@ export function explorePage(study) {
   const bands = new Slow("bands");
   let wanted; // the newest question, as text
   let asking = false;
-  let resting;
   let shown;
 
   function render(answer) {
@@ -109,13 +106,12 @@ export function explorePage(study) {
     }
     asking = false;
     page.classList.remove("waiting");
-    if (wanted && shown && study.draws) resting = setTimeout(askForBands, REST);
+    if (wanted && shown && study.draws) askForBands();
     else setStatus("", false);
   }
 
   function leave() {
     wanted = undefined;
-    clearTimeout(resting);
     bands.cancel();
   }
 
