@@ -65,6 +65,8 @@ from .model.functions import where as where
 from .report.diagram import diagram as diagram
 from .report.document import Report as Report
 from .report.document import write_report as write_report
+from .report.loop_plots import plot_loops as plot_loops
+from .report.sensitivity_plots import plot_tornado as plot_tornado
 from .runtime.results import Result as Result
 from .runtime.saved import SavedRun as SavedRun
 from .simulation import Model as Model

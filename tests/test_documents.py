@@ -13,6 +13,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from command_line import sdmodel
+from small_study import age, small_study
 
 import sdmodel as sd
 from sdmodel.formats.study_file.schema import StudyFile
@@ -70,6 +71,17 @@ def test_the_reference_lists_the_whole_public_interface():
     text = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
     commands = [path.stem for path in (ROOT / "sdmodel/cli/commands").glob("[a-z]*.py")]
     assert [name for name in [*sd.__all__, *commands] if f"`{name}`" not in text] == []
+
+
+def test_the_members_that_the_reference_promises_exist():
+    study = small_study()
+    model, text = study.model, (ROOT / "docs/reference.md").read_text(encoding="utf-8")
+    things = [model, age, model.time, model.run(), study, model.save_at(1), sd.Fit(values={})]
+    rows = text.partition("| Class | Members |")[2].partition("\n\n")[0].splitlines()[2:]
+    for thing, row in zip(things, rows, strict=True):
+        kind, *members = re.findall(r"`(\w+)`", row)
+        assert isinstance(thing, getattr(sd, kind))
+        assert [name for name in members if not hasattr(thing, name)] == []
 
 
 def test_links_between_documents_lead_somewhere():

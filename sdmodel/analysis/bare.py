@@ -21,6 +21,6 @@ def default_outcomes(model: Structure) -> list[Outcome]:
     return [
         Outcome(each.name, total=False, origin=each.origin)
         if size_of(each.dims) <= _MOST_CELLS_APART
-        else Outcome(each.name, by=[], title=f"{each.name} (total)", origin=each.origin)
+        else Outcome(each.name, by=[], total=True, title=f"{each.name} (total)", origin=each.origin)
         for each in variables
     ]

@@ -22,6 +22,15 @@ class Declared:
     def heading(self) -> str:
         return self.title or self.name
 
+    def keep_own(self, *names: str) -> None:
+        """Copy these fields, for the caller may go on to change a list, or give a generator."""
+        for name in names:
+            given = getattr(self, name)
+            if isinstance(given, Mapping):
+                object.__setattr__(self, name, dict(given))
+            elif isinstance(given, Iterable) and not isinstance(given, str):
+                object.__setattr__(self, name, list(given))
+
     def error(self, problem: str) -> ModelError:
         return ModelError(f"{self.origin}: {type(self).__name__.lower()} '{self.name}': {problem}")
 

@@ -85,7 +85,8 @@ class Normal(Distribution):
         return -(self.surprise(values) ** 2) / 2 - math.log(self.sd * _ROOT_TAU)
 
 
-@dataclass(frozen=True)
+# This and Gamma take their numbers by name, because other tools take other numbers in their place.
+@dataclass(frozen=True, kw_only=True)
 class LogNormal(Distribution):
     """Its logarithm is normal, with mean log(median) and standard deviation `sd_log`."""
 
@@ -149,7 +150,7 @@ class Beta(Distribution):
         return "" if min(self.a, self.b) > 0 else "a and b must be above 0"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Gamma(Distribution):
     mean: float
     sd: float

@@ -1,105 +1,126 @@
-"""Write policies into a model's equations."""
+"""Check a study's policies, and give its model their levers."""
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
-from functools import partial
+import numbers
+import warnings
+from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from sdmodel.analysis.effects import Effect, apply_effects
 from sdmodel.analysis.policies import Change, Policy, Replace, Scale, Stretch
+from sdmodel.compiler.ordering import upstream
+from sdmodel.errors import SdmodelWarning
 from sdmodel.model.addressing import Address, address
-from sdmodel.model.dependencies import reads
-from sdmodel.model.dimensions import arrange, cell_name, size_of
-from sdmodel.model.expressions import Array, Const, Expr, Lookup, Ref, Take, rewrite
-from sdmodel.model.functions import DT, STEP_TIME, where
-from sdmodel.model.names import name_of
+from sdmodel.model.causes import mentions, read_only_at_start
+from sdmodel.model.dependencies import place_of, reads
+from sdmodel.model.dimensions import Floats, arrange, size_of
+from sdmodel.model.expressions import Array, ClockValue, Expr, Ref
+from sdmodel.model.functions import DT, STEP_TIME
+from sdmodel.model.names import listing, name_of
 from sdmodel.model.points import points_by_cell
 from sdmodel.model.structure import Structure
-from sdmodel.model.variables import Auxiliary, Graph, Parameter, Series, Variable
+from sdmodel.model.variables import Auxiliary, Graph, Parameter, Stock
 
 SECTOR = "policies"
 
-
-@dataclass(frozen=True, eq=False)
-class _Effect:
-    change: Change
-    force: Expr  # from 0 (not in force) to 1, for each cell of the target
-    amount: Expr | Graph
+_AT_START = ("initial", "equation")
 
 
-def enact(model: Structure, policies: Iterable[Policy]) -> dict[str, list[str]]:
+def enact(model: Structure, policies: Collection[Policy]) -> dict[str, list[str]]:
     """Change `model` so that it holds the policies, all off. Returns the levers of each."""
-    effects: dict[str, list[_Effect]] = {}
+    effects: list[tuple[float, str, Effect]] = []
     levers: dict[str, list[str]] = {}
-    starts: dict[_Effect, float] = {}
+    only_at_start = read_only_at_start(model) if policies else set()
     for policy in policies:
         before = set(model.variables)
         with policy.blamed():
             own = _declare(model, policy)
         for key, effect in own:
-            effects.setdefault(key, []).append(effect)
-            starts[effect] = policy.start if isinstance(effect.change, Replace) else math.inf
+            if key in only_at_start and policy.start >= model.clock.start:
+                raise policy.error(
+                    f"'{model.variables[key].name}' is read only before the first step, so a "
+                    "change from then on does nothing. Set it in a scenario instead."
+                )
+            if policy.start == model.clock.start:
+                _warn_if_initial(model, policy, key)
+            # Of two replacements the later to start wins, and neither undoes a scaling.
+            turn = policy.start if isinstance(effect.change, Replace) else math.inf
+            effects.append((turn, key, effect))
         used = reads(*(each.amount for _, each in own if isinstance(each.amount, Expr)))
         keys = dict.fromkeys([*(key for key in model.variables if key not in before), *used])
         inputs = (model.variable(key) for key in keys)
         levers[policy.name] = [each.name for each in inputs if isinstance(each, Parameter)]
-    # Of two replacements the later to start wins, and neither undoes another policy's scaling.
-    effects = {key: sorted(own, key=starts.__getitem__) for key, own in effects.items()}
-    # A policy's own sizes are read as they were declared, which also rules out circles.
-    users = [key for key, each in model.variables.items() if each.equations]
-    swaps = {key: _swap(model, model.variables[key], own) for key, own in effects.items()}
-
-    def redirect(node: Expr) -> Expr:
-        key = node.table.key if isinstance(node, Lookup) else getattr(node, "key", None)
-        swap = swaps.get(key or "")
-        return swap(node) if swap else node
-
-    for key in users:
-        variable = model.variables[key].rewritten(lambda equation: rewrite(equation, redirect))
-        if isinstance(variable, Auxiliary) and key in effects:
-            variable = variable.rewritten(partial(_changed, effects=effects[key]))
-        model.put(variable)
+    by_target: dict[str, list[Effect]] = {}
+    for _, key, effect in sorted(effects, key=lambda each: each[0]):
+        by_target.setdefault(key, []).append(effect)
+    apply_effects(model, by_target)
     return levers
 
 
-def with_policies(name: str) -> str:
-    """An input keeps its own value, and this variable holds what the policies make of it."""
-    return f"{name} with policies"
+def _warn_if_initial(model: Structure, policy: Policy, key: str) -> None:
+    """Where a policy starts with the run, a modeller may expect either of two things."""
+    needs = {
+        each.key: mentions(*(e for role, e in each.equations.items() if role in _AT_START))
+        for each in model.variables.values()
+    }
+    stocks = (each for each in model.shown() if isinstance(each, Stock))
+    if names := [each.name for each in stocks if key in upstream(needs, [each.key])]:
+        doubt = policy.error(
+            f"it starts with the run, so {listing(names)} will start from the usual "
+            f"'{model.variables[key].name}'. Start it earlier to change that, or later to agree."
+        )
+        warnings.warn(str(doubt), SdmodelWarning, stacklevel=2)
 
 
-def _declare(model: Structure, policy: Policy) -> list[tuple[str, _Effect]]:
+def _declare(model: Structure, policy: Policy) -> list[tuple[str, Effect]]:
     def lever(what: str, value: float, bounds: tuple[float, float], **about: Any) -> Ref:
         fields = _fields(policy, what) | about
         return model.add(Parameter(**fields, values=np.array(float(value)), bounds=bounds))
 
-    def begun(what: str, time: float) -> Expr:
-        if not isinstance(time, int | float) or not math.isfinite(time):
+    def moment(what: str, time: float) -> Ref:
+        if not isinstance(time, numbers.Real) or not math.isfinite(time):
             raise policy.error(f"its {what} must be a time, not {time!r}.")
-        span = (model.clock.start, model.clock.stop)
-        at = lever(what, time, (-math.inf, math.inf), unit=model.time_unit, suggested=span)
-        return at <= STEP_TIME + DT * 1e-6
+        span = (min(model.clock.start, time), max(model.clock.stop, time))
+        return lever(what, time, (-math.inf, math.inf), unit=model.time_unit, suggested=span)
 
     if isinstance(policy.changes, Change) or not policy.changes:
         raise policy.error("it needs a list of changes: Scale, Stretch or Replace.")
     strength = lever("strength", 0, (0.0, 1.0), unit="1", doc="0 is off and 1 is in full.")
-    running = begun("start", policy.start)
-    if policy.stop is not None:
-        running &= ~begun("stop", policy.stop)
-        if policy.stop <= policy.start:
-            raise policy.error("it stops before it starts.")
-    force = model.add(
-        Auxiliary(**_fields(policy, "in_force"), unit="1", equation=strength * running)
+    start = moment("start", policy.start)
+    stop = None if policy.stop is None else moment("stop", policy.stop)
+    if policy.stop is not None and policy.stop <= policy.start:
+        raise policy.error("it stops before it starts.")
+
+    def force_at(time: Expr, slack: float = 1e-6) -> Expr:
+        running = start <= time + DT * slack
+        return strength * (running if stop is None else running & ~(stop <= time + DT * slack))
+
+    # Initial values come from the moment before the run, which a policy that starts with it lacks.
+    in_force = Auxiliary(
+        **_fields(policy, "in_force"),
+        unit="1",
+        equation=force_at(STEP_TIME),
+        initial=force_at(ClockValue("start"), -1e-6),
+        initial_is_precaution=True,
     )
-    effects = []
-    for change in policy.changes:
+    force = model.add(in_force)
+
+    def effect_of(change: Change) -> tuple[str, Effect]:
         place = _target(model, policy, change)
         reached = np.isin(np.arange(size_of(place.variable.dims)), place.cells)
-        local = force if reached.all() else force * Array(place.variable.dims, reached)
-        effect = _Effect(change, local, _amount(model, policy, change, place))
-        effects.append((place.variable.key, effect))
-    return effects
+
+        def local(force: Expr) -> Expr:
+            return force if reached.all() else force * Array(place.variable.dims, reached)
+
+        amount = _amount(model, policy, change, place)
+        return place.variable.key, Effect(
+            change, local(force), lambda t: local(force_at(t)), amount
+        )
+
+    return [effect_of(change) for change in policy.changes]
 
 
 def _fields(policy: Policy, what: str) -> dict[str, Any]:
@@ -119,6 +140,14 @@ def _target(model: Structure, policy: Policy, change: Change) -> Address:
         )
     if target.fixed_because and not isinstance(target, Graph):
         raise policy.error(f"'{target.name}' is fixed, because {target.fixed_because}.")
+    if target.steady_because:
+        raise policy.error(f"'{target.name}' cannot change in a run: {target.steady_because}.")
+    compounds = len(place.cells) > 1 and target.key in mentions(*target.equations.values())
+    if compounds and isinstance(change, Scale):
+        raise policy.error(
+            f"some cells of '{target.name}' are computed from others, so they would be scaled "
+            "more than once. Name the cells to scale."
+        )
     if isinstance(change, Stretch) and type(target) is not Graph:
         raise policy.error(
             f"only a graphical function can be stretched, and '{target.name}' is not."
@@ -141,10 +170,11 @@ def _amount(model: Structure, policy: Policy, change: Any, place: Address) -> Ex
                 f"its change to '{target.name}' has dimensions that the target lacks."
             )
         return given
-    whole = len(place.cells) == size_of(target.dims)
-    name = target.name if whole else cell_name(target.name, target.dims, place.cells[0])
+    first = place_of(target.dims, place.cells[0])
+    labels = [dim.labels[at] for dim, at in first.items() if dim not in place.dims]
+    labels = labels if len(place.cells) < size_of(target.dims) else []
     kind = {Scale: "factor", Stretch: "stretch", Replace: "value"}[type(change)]
-    fields = _fields(policy, name.translate(str.maketrans("[,", "..", "]")) + f".{kind}")
+    fields = _fields(policy, ".".join([target.name, *labels, kind]))
     fields["unit"] = target.unit if isinstance(change, Replace) else "1"
     try:
         if isinstance(change, Replace) and isinstance(target, Graph) and hasattr(given, "items"):
@@ -160,71 +190,14 @@ def _amount(model: Structure, policy: Policy, change: Any, place: Address) -> Ex
         fields["bounds"] = low, high = target.bounds
         if not low <= values.min() <= values.max() <= high:
             raise policy.error(f"its value for '{target.name}' is outside {low:g} to {high:g}.")
+    if isinstance(change, Scale) and isinstance(target, Parameter):
+        _warn_if_outside(policy, target, target.values.flat[place.cells] * values.ravel())
     return model.add(Parameter(**fields, dims=dims, values=values))
 
 
-def _swap(
-    model: Structure, target: Variable, effects: list[_Effect]
-) -> Callable[[Expr], Expr] | None:
-    """How a use of an input is rewritten. The input itself stays, so that it can be overridden."""
-    if isinstance(target, Auxiliary):
-        return None
-    changed: Expr = target.ref
-    if isinstance(target, Parameter | Series):
-        changed = model.add(
-            Auxiliary(
-                name=with_policies(target.name),
-                dims=target.dims,
-                unit=target.unit,
-                sector=target.sector,
-                origin=target.origin,
-                equation=_changed(target.ref, effects),
-            )
-        )
-    return lambda use: _changed_call(use, effects) if isinstance(use, Lookup) else changed
-
-
-def _changed_call(call: Lookup, effects: list[_Effect]) -> Expr:
-    if call.part != "y":
-        return call
-    picks = dict(zip(call.table.dims, call.picks, strict=True))
-    x = call.x
-    for effect in effects:
-        if isinstance(effect.change, Stretch):
-            x = x / Take(_blend(Const(1.0), effect), picks)
-
-    def at_x(table: Ref) -> Expr:
-        return Lookup(table, x, call.picks, call.interpolation)
-
-    value = at_x(call.table)
-    for effect in _of_value(effects):
-        force = Take(effect.force, picks)
-        amount = (
-            at_x(effect.amount.ref)
-            if isinstance(effect.amount, Graph)
-            else Take(effect.amount, picks)
-        )
-        value = _apply(value, _Effect(effect.change, force, amount))
-    return value
-
-
-def _changed(value: Expr, effects: list[_Effect]) -> Expr:
-    for effect in _of_value(effects):
-        value = _apply(value, effect)
-    return value
-
-
-def _of_value(effects: list[_Effect]) -> list[_Effect]:
-    return [effect for effect in effects if not isinstance(effect.change, Stretch)]
-
-
-def _apply(value: Expr, effect: _Effect) -> Expr:
-    if isinstance(effect.change, Replace):
-        return _blend(value, effect)
-    return value * _blend(Const(1.0), effect)
-
-
-def _blend(without: Expr, effect: _Effect) -> Expr:
-    """Part way from `without` to the effect's amount: exact at both ends, and if they are equal."""
-    amount = effect.amount.ref if isinstance(effect.amount, Graph) else effect.amount
-    return where(effect.force == 1, amount, without + effect.force * (amount - without))
+def _warn_if_outside(policy: Policy, target: Parameter, scaled: Floats) -> None:
+    low, high = target.bounds
+    outside = scaled[~np.isclose(scaled, np.clip(scaled, low, high), rtol=1e-9, atol=0)]
+    if outside.size:
+        problem = f"it takes '{target.name}' to {outside[0]:g}, outside {low:g} to {high:g}."
+        warnings.warn(str(policy.error(problem)), SdmodelWarning, stacklevel=2)

@@ -1,6 +1,7 @@
 """Join a study's parts with more of them."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from sdmodel.model.names import canonical, name_of
@@ -28,6 +29,13 @@ def joined(
     for kind in _NAMED:
         every = [*(each for each in old[kind].values() if kept(kind, each)), *new.get(kind, ())]
         parts[kind] = list({canonical(each.name): each for each in every}.values())
+    # An old scenario takes whichever policy now has the name.
+    parts["scenarios"] = [
+        replace(each, policies=list(map(name_of, each.policies)))
+        if each in old["scenarios"].values()
+        else each
+        for each in parts["scenarios"]
+    ]
     for kind in _LISTED:
         parts[kind] = [*(each for each in old[kind] if kept(kind, each)), *new.get(kind, ())]
     for kind in _DISTRIBUTED:

@@ -1,10 +1,13 @@
 """What a study measures, for everyone and for each group."""
 
 import itertools
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 
 from sdmodel.analysis.declared import Declared
+from sdmodel.errors import SdmodelWarning
+from sdmodel.formats.tables import whole_of
 from sdmodel.model.addressing import address
 from sdmodel.model.dependencies import Place, place_of, places
 from sdmodel.model.dimensions import Dim, Dims, describe
@@ -23,7 +26,8 @@ class Outcome(Declared):
     """A sum, or with `per` a ratio of sums, over everyone and over each group.
 
     Groups are formed from the dimensions in `by` (by default all), singly and crossed. Give
-    `total=False` for a quantity that must not be added up, to get only its own cells.
+    `total=False` for a quantity that must not be added up, to get only its own cells. Adding
+    up shares or rates gives a warning, unless `total=True`.
     `headline` puts it among a report's findings. `standard` holds weights, such as a population
     by age: the ratio is then taken within each of its cells, and those are averaged by weight.
     """
@@ -35,7 +39,7 @@ class Outcome(Declared):
     times: float = 1.0  # 100 for a percentage
     unit: str = ""
     by: Sequence[Dim | str] | None = None
-    total: bool = True
+    total: bool | None = None
     headline: bool = False
 
     @property
@@ -74,7 +78,13 @@ def declare_outcome(model: Structure, outcome: Outcome, people: bool = False) ->
     if weights is not None and (per is None or not strata or not set(strata) <= set(per.dims)):
         raise outcome.error("a standard needs per, and must be over some of its dimensions.")
     dims = _grouping(outcome, tuple(dim for dim in value.dims if dim not in strata))
-    sizes = range(len(dims) + 1) if outcome.total else [len(dims)]
+    sizes = [len(dims)] if outcome.total is False else range(len(dims) + 1)
+    if outcome.total is None and per is None and value.dims and whole_of(outcome.unit or unit):
+        doubt = outcome.error(
+            f"it adds up its groups, which are in {outcome.unit or unit}. For a share or a rate, "
+            "give per, or set total to false. If the sum is meant, set total to true."
+        )
+        warnings.warn(str(doubt), SdmodelWarning, stacklevel=2)
     crossings = [kept for size in sizes for kept in itertools.combinations(dims, size)]
     cells = ((i, place) for i, kept in enumerate(crossings) for place in places(kept))
     groups = list(itertools.islice(cells, MAX_GROUPS + 1))
@@ -119,7 +129,7 @@ def declare_outcome(model: Structure, outcome: Outcome, people: bool = False) ->
         sides = map(numerator, crossings), (summed(per, kept) for kept in crossings)
         for name, side in zip(outcome.summands, map(for_groups, sides), strict=True):
             model.add(replace(grouped, name=name, dims=(group, *strata), unit="", equation=side))
-    if outcome.name not in model and outcome.total:
+    if outcome.name not in model and outcome.total is not False:
         model.add(replace(grouped, name=outcome.name, dims=(), part_of="", equation=measure(())))
 
 
@@ -141,7 +151,7 @@ def _grouping(outcome: Outcome, dims: Dims) -> Dims:
     kept = tuple(dim for dim in dims if canonical(dim.name) in wanted)
     if len(kept) < len(wanted):
         raise outcome.error(f"it can only be grouped by {describe(dims)}.")
-    if not outcome.total and kept != dims:
+    if outcome.total is False and kept != dims:
         raise outcome.error(
             "with total=False nothing is added up, so by must name every dimension."
         )

@@ -53,6 +53,9 @@ class Policy(Declared):
     stop: float | None = None
     cost: float = 0.0  # in full, for a search under a budget
 
+    def __post_init__(self) -> None:
+        self.keep_own("changes")
+
     def lever(self, what: str) -> str:
         return f"{self.name}.{what}"
 
@@ -64,9 +67,15 @@ class Scenario(Declared):
     policies: Sequence[Policy | str] = ()
     overrides: Mapping[str, object] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        self.keep_own("policies", "overrides")
+
 
 @dataclass(frozen=True, eq=False)
 class Variant(Declared):
     """Another reading of the model, under which every scenario can be run."""
 
     overrides: Mapping[str, object]
+
+    def __post_init__(self) -> None:
+        self.keep_own("overrides")

@@ -20,7 +20,7 @@ from sdmodel.analysis.extension import joined
 from sdmodel.analysis.fits import Fit
 from sdmodel.analysis.outcomes import Outcome, declare_outcome, in_percent
 from sdmodel.analysis.policies import Policy, Scenario, Variant
-from sdmodel.analysis.resuming import refuse_missed_starts
+from sdmodel.analysis.resuming import inputs_on_resuming
 from sdmodel.analysis.targets import BASELINE, Observation, Role, Target
 from sdmodel.analysis.unknowns import Unknown, read_unknowns, without
 from sdmodel.errors import InputError
@@ -97,8 +97,8 @@ class Study(Generic[AnyModel]):
         #: The inputs that are drawn from the fit's posterior, with their names in it.
         self.sampled: dict[Unknown, str] = {}
         self._fits: list[Fit] = []  # every one that still supplies a value
-        #: The cells that have been set, and not fitted since.
-        self.set_by_hand: frozenset[tuple[str, int]] = frozenset()
+        #: The cells that have been set and not fitted since, each with the settings that did it.
+        self.set_by_hand: Mapping[tuple[str, int], Sequence[str]] = {}
 
         # Kept so that `extended` can build the study again, and then repeat its changes.
         self._given = model.copy(), dict(uncertain or {}), dict(free or {})
@@ -148,16 +148,24 @@ class Study(Generic[AnyModel]):
         **options: Any,
     ) -> Result:
         """Run one scenario at the declared values. The options are those of `Model.run`."""
-        request = make_request(self.model, [self.inputs(scenario), overrides or {}], **options)
-        refuse_missed_starts(self.policies.values(), request)
-        return runs.run(request)
+        inputs = self.inputs(scenario)
+        if options.get("resume") is not None:
+            inputs = inputs_on_resuming(self, inputs, overrides or {}, options["resume"])
+        return runs.run(make_request(self.model, [inputs, overrides or {}], **options))
 
     def inputs(self, scenario: Scenario | str) -> dict[str, object]:
         """The overrides that make `study.model` run a scenario."""
         if isinstance(scenario, str):
             scenario = find("scenario", scenario, self.scenarios)
-        names = (name_of(each) for each in scenario.policies)
-        switches = [find("policy", name, self.policies).lever("strength") for name in names]
+        switches = []
+        for each in scenario.policies:
+            policy = find("policy", name_of(each), self.policies)
+            if isinstance(each, Policy) and each is not policy:
+                raise InputError(
+                    f"The study has another policy called '{each.name}' ({policy.origin}). "
+                    "Give it this one with extended(policies=[...])."
+                )
+            switches.append(policy.lever("strength"))
         given = {canonical(name) for name in scenario.overrides}
         return {
             **{name: 1.0 for name in switches if canonical(name) not in given},
@@ -186,20 +194,26 @@ class Study(Generic[AnyModel]):
         changed._history = [*self._history, again]
         changed.uncertain, changed.free = (without(u, changes) for u in (self.uncertain, self.free))
         changed.sampled = {u: self.sampled[u] for u in without(list(self.sampled), changes)}
-        changed.set_by_hand |= {(variable.key, cell) for variable, cell in changes.cells}
         notes = note or [in_words(name, value) for name, value in overrides.items()]
-        changed.settings = [*self.settings, *([notes] if isinstance(notes, str) else notes)]
+        notes = [notes] if isinstance(notes, str) else notes
+        changed.settings = [*self.settings, *notes]
+        cells = {(variable.key, cell): notes for variable, cell in changes.cells}
+        changed.set_by_hand = {**self.set_by_hand, **cells}
         if changed.model.clock.stop != self.model.clock.stop:
             changed._ending = ""
         return changed
 
     def with_fit(self, fit: Fit | str | PathLike[str]) -> Self:
-        """The study with fitted values, from `calibrate` or from the file that it writes."""
+        """The study with fitted values, from `calibrate` or from the file that it writes.
+
+        A value that has been set stays, unless the fit was made with it set and moved it.
+        """
         source = "The fit" if isinstance(fit, Fit) else str(fit)
         fit = fit if isinstance(fit, Fit) else Fit.read(fit)
         changed, chain = copy.copy(self), [*fit.built_on, fit]
+        held = {at for at, notes in self.set_by_hand.items() if not {*notes} <= {*fit.settings}}
         try:
-            values = read_overrides(self.model, *(each.values for each in chain))
+            values = read_overrides(self.model, *(each.values for each in chain)).sparing(held)
         except InputError as error:
             made_for = f", made for '{fit.study}'," if fit.study else ""
             raise InputError(f"{source}{made_for} does not suit this study. {error}") from None
@@ -207,11 +221,12 @@ class Study(Generic[AnyModel]):
         changed.fit, changed._history = fit, [*self._history, methodcaller("with_fit", fit)]
         places = {(variable.key, cell) for variable, cell in values.cells}
         changed._fits = [*(f for f in self._fits if self.places(f.values) - places), *chain]
-        changed.set_by_hand -= places
+        changed.set_by_hand = {at: n for at, n in self.set_by_hand.items() if at not in places}
         changed.sampled = {
             each: name
             for name in (fit.values if fit.posterior else ())
             for each in read_unknowns(self.model, {name: None}, "fitted")
+            if each.place not in held
         }
         if self._after_fit is not None:
             following = read_overrides(changed.model, self._after_fit(changed))
@@ -220,7 +235,7 @@ class Study(Generic[AnyModel]):
 
     def fits_behind(self, refitted: Iterable[str]) -> list[Fit]:
         """The fits in use, each with only the values that a fit of these inputs would keep."""
-        gone, kept = self.places(refitted) | self.set_by_hand, []
+        gone, kept = self.places(refitted) | set(self.set_by_hand), []
         for fit in reversed(self._fits):
             values = {name: v for name, v in fit.values.items() if not self.places([name]) <= gone}
             gone |= self.places(values)
@@ -234,6 +249,10 @@ class Study(Generic[AnyModel]):
 
         `dropping` names parts to leave behind, such as `{"targets": ["population"]}`.
         """
+        for kind in ("uncertain", "free"):
+            for name in known_to(self.model, parts.get(kind) or {}):
+                if self.places([name]) <= set(self.set_by_hand):
+                    raise InputError(f"'{name}' has been set, which fixes it. It cannot be {kind}.")
         model, uncertain, free = self._given
         own: dict[str, Any] = {"uncertain": uncertain, "free": free, "ending": self._ending}
         own |= {"companions": self._given_companions, "after_fit": self._after_fit}

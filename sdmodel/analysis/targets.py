@@ -61,6 +61,7 @@ class Target(Declared):
     likelihood: Likelihood = "normal"
 
     def __post_init__(self) -> None:
+        self.keep_own("observations")
         if not self.observations:
             raise self.error("it has no observations.")
         if self.tolerance is not None and not 0 <= self.tolerance < math.inf:

@@ -35,7 +35,8 @@ def protecting_inputs() -> AbstractContextManager[object]:
 
 
 def note_read(path: str | bytes | os.PathLike[Any]) -> None:
-    for watch in _watches:
+    # Comparing a target with each of the thousands of modules imported would be slow.
+    for watch in () if os.fsdecode(path).endswith(".pyc") else _watches:
         watch.add(os.path.abspath(path))
 
 

@@ -79,6 +79,15 @@ def causes_in(model: Structure, parts: list[tuple[Expr, Timing]]) -> dict[str, T
     return found
 
 
+def read_only_at_start(model: Structure) -> set[str]:
+    """What sets initial values or the length of a fixed delay, and nothing else."""
+    starting, running = set[str](), set[str]()
+    for variable in model.variables.values():
+        for role, equation in variable.equations.items():
+            (starting if role == "initial" else running).update(mentions(equation))
+    return {key for key in starting - running if not isinstance(model.variables.get(key), Flow)}
+
+
 def pipes(model: Structure) -> list[Pipe]:
     """Every flow: those declared as such, and the terms of imported stocks' rates."""
     named: dict[str, Pipe] = {}

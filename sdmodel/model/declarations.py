@@ -186,7 +186,13 @@ class Declarations(Structure):
         if any(dim not in fields["dims"] for end in ends for dim in end.dims):
             joined = " and ".join(describe(end.dims) for end in ends)
             raise Variable(**fields).error(f"mismatched dimensions: its stocks have {joined}.")
-        return self.add(Flow(**fields, equation=equation, drains=drains, fills=fills, along=along))
+        fields |= {
+            "drains": drains,
+            "fills": fills,
+            "along": along,
+            "limits": int(along is not None),
+        }
+        return self.add(Flow(**fields, equation=equation))
 
     def aux(self, name: str, equation: Value, **about: Unpack[Sourced]) -> Ref:
         """A quantity computed from others at every moment."""
@@ -218,6 +224,7 @@ class Declarations(Structure):
         """`x` averaged exponentially over `time`. It starts at `x` unless `initial` is given."""
         fields, inputs = self._delayed(name, about, x, time, initial)
         output = delays.smooth(self, Variable(**fields), *inputs, order)
+        delays.warn_if_unstable(self, Variable(**fields), inputs[1], order)
         return self.add(Auxiliary(**fields, equation=output))
 
     def delay(
@@ -239,6 +246,7 @@ class Declarations(Structure):
             output = delays.delay_fixed(self, Variable(**fields), *inputs)
         else:
             output = delays.delay(self, Variable(**fields), *inputs, order)
+            delays.warn_if_unstable(self, Variable(**fields), inputs[1], order)
         return self.add(Auxiliary(**fields, equation=output))
 
     def uniform(

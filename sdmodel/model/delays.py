@@ -4,12 +4,15 @@ Each function adds its inner parts to the model and returns the output. `like` i
 that they serve: it lends them its dimensions and origin. `tag` keeps several in one equation apart.
 """
 
+import math
+import warnings
 from typing import Any
 
-from sdmodel.model.expressions import Expr, Ref
+from sdmodel.errors import SdmodelWarning
+from sdmodel.model.expressions import Const, Expr, Ref
 from sdmodel.model.functions import DT
 from sdmodel.model.structure import Structure
-from sdmodel.model.variables import Pipeline, State, Stock, Variable
+from sdmodel.model.variables import Parameter, Pipeline, State, Stock, Variable
 
 MAX_ORDER = 1000
 
@@ -55,6 +58,18 @@ def delay_fixed(
     fields = inner_part(like, f"{tag}pipeline")
     waiting = Ref(fields["name"], like.dims)
     return model.add(Pipeline(**fields, initial=initial, next=waiting, sent=x, lag=lag))
+
+
+def warn_if_unstable(model: Structure, like: Variable, time: Expr, order: int) -> None:
+    declared = model.variables.get(time.key) if isinstance(time, Ref) else None
+    shortest = time.value if isinstance(time, Const) else math.inf
+    shortest = declared.values.min() if isinstance(declared, Parameter) else shortest
+    if shortest / order < model.clock.dt * (1 - 1e-9):
+        doubt = like.error(
+            f"a stage of it takes {shortest / order:g}, which is less than the step, "
+            f"{model.clock.dt:g}. It will overshoot, and may grow without limit. Shorten the step."
+        )
+        warnings.warn(str(doubt), SdmodelWarning, stacklevel=3)
 
 
 def _stages(like: Variable, order: int, tag: str) -> list[dict[str, Any]]:

@@ -125,6 +125,10 @@ def _arrange(value: Any, dims: Sequence[Dim]) -> Floats:
         return _from_pandas(value, dims)
     if isinstance(value, Mapping):
         return _from_mapping(value, dims)
+    if dims and isinstance(value, list | tuple) and _holds_labels(value):
+        if len(value) != len(dims[0]):
+            raise ValueError(f"{len(value)} entries do not fit {dims[0]}")
+        return np.stack([_arrange(each, dims[1:]) for each in value])
     try:
         if value is None or isinstance(value, str):
             raise TypeError
@@ -135,6 +139,12 @@ def _arrange(value: Any, dims: Sequence[Dim]) -> Floats:
         wanted = f"{describe(dims)}, of shape {shape_of(dims)}" if dims else "a single number"
         raise ValueError(f"values of shape {values.shape} do not fit {wanted}")
     return np.broadcast_to(values, shape_of(dims)).copy()
+
+
+def _holds_labels(value: object) -> bool:
+    if isinstance(value, list | tuple):
+        return any(map(_holds_labels, value))
+    return hasattr(value, "items") or hasattr(value, "coords")
 
 
 def _order(labels: Sequence[object], dim: Dim) -> list[int]:
@@ -162,6 +172,9 @@ def _from_pandas(value: Any, dims: Sequence[Dim]) -> Floats:
     if not value.index.is_unique:
         raise ValueError("a label is given twice")
     if value.ndim == 2:
+        names = [dim.name for dim in dims]
+        if len(names) == 2 and (value.index.name == names[1] or value.columns.name == names[0]):
+            value = value.T
         return _from_mapping(dict(value.iterrows()), dims)
     if None in value.index.names:
         return _from_mapping(dict(value.items()), dims)

@@ -111,6 +111,12 @@ class Expr:
             "Use sdmodel's functions, such as sd.exp, in place of those of math."
         )
 
+    def __array_function__(self, function: Callable[..., object], *_: object) -> NoReturn:
+        raise ModelError(
+            f"{caller()}: NumPy's {function.__name__} cannot work on {self}. "
+            "Use sdmodel's functions, or methods such as (a * b).sum(dim)."
+        )
+
     def __str__(self) -> str:
         names = list(dict.fromkeys(ref.name for ref in walk(self) if isinstance(ref, Ref)))
         return f"the expression in {', '.join(names[:3])}" if names else "the expression"

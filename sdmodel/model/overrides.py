@@ -1,6 +1,6 @@
 """Check what a run is asked to change."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -32,6 +32,14 @@ class Overrides:
     @property
     def cells(self) -> set[tuple[Variable, int]]:
         return {(variable, int(cell)) for variable, cells, _ in self.numbers for cell in cells}
+
+    def sparing(self, places: Container[tuple[str, int]]) -> "Overrides":
+        """Without these cells, each given by its variable's key."""
+        numbers = []
+        for variable, cells, values in self.numbers:
+            kept = np.array([(variable.key, cell) not in places for cell in cells.tolist()])
+            numbers += [(variable, cells[kept], values[kept])] if kept.any() else []
+        return replace(self, numbers=numbers)
 
     def applied_to(self, model: AnyModel) -> AnyModel:
         """A copy of the model in which these are the declared values."""
@@ -187,7 +195,10 @@ def _part_behind(model: Structure, variable: Variable, cell: int) -> tuple[Varia
     """An imported array may be numbers in some cells and equations in others."""
     node = variable.equation if isinstance(variable, Auxiliary) else None
     at = place_of(variable.dims, cell)
-    pieced = isinstance(node, Cases)
+    limits = variable.limits if isinstance(variable, Auxiliary) else 0
+    pieced = isinstance(node, Cases) or limits > 0
+    for _ in range(limits):  # a constant flow that a stock may hold back
+        node = node.children[0] if node is not None else None
     while pieced:
         if isinstance(node, Cases):
             node = node.children[fixed_position(node.selector, at)]
@@ -195,7 +206,9 @@ def _part_behind(model: Structure, variable: Variable, cell: int) -> tuple[Varia
             at |= {dim: fixed_position(pick, at) for dim, pick in node.picks.items()}
             node = node.operand
         elif isinstance(node, Ref) and canonical(model.variable(node.key).part_of) == variable.key:
-            return model.variable(node.key), flat_cell(node.dims, at)
+            if isinstance(part := model.variable(node.key), Stock | State) and limits:
+                break  # the last stage of a smooth or a delay
+            return part, flat_cell(node.dims, at)
         else:
             break
     raise ValueError(

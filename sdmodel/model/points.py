@@ -1,7 +1,7 @@
 """The points of a graphical function or a time series."""
 
 import numbers
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -36,6 +36,9 @@ def points_by_cell(value: Any, dims: Sequence[Dim]) -> tuple[Points, ...]:
         return (value,) * size_of(dims)
     if isinstance(value, numbers.Real):
         value = {0.0: value}
+    by = getattr(getattr(value, "index", None), "name", None)
+    if any(dim.name == by for dim in dims):
+        raise ValueError(f"expected points as {{x: y}}, but its rows are by '{by}'")
     if hasattr(value, "iterrows"):
         pairs = list(value.iterrows())
     elif hasattr(value, "items"):
@@ -52,5 +55,9 @@ def points_from_rows(
     x: Sequence[float], y: Sequence[object], dims: Sequence[Dim]
 ) -> tuple[Points, ...]:
     """One curve for each cell, from the values of all cells at each x."""
+    if isinstance(y, Mapping):
+        raise ValueError("y needs an entry for each x, in order, and not values by label")
+    if hasattr(y, "iterrows"):
+        y = [row for _, row in y.iterrows()]
     rows = np.array([arrange(row, dims).ravel() for row in y]).reshape(len(y), size_of(dims))
     return tuple(Points(x, column) for column in rows.T)

@@ -37,6 +37,8 @@ class Variable:
     # Why no run or policy can change it, if it shapes the model (the order of a delay, for one).
     # Of a graphical function, only the x values are then fixed.
     fixed_because: str = ""
+    # Why it cannot change during a run, as by a policy, although runs may differ in it.
+    steady_because: str = ""
 
     @property
     def key(self) -> str:
@@ -78,6 +80,10 @@ class Auxiliary(Variable):
     kind = "auxiliary"
     equation: Expr
     initial: Expr | None = None
+    # `initial` is there only in case a run makes it differ, so an export may do without it.
+    initial_is_precaution: bool = False
+    # How many outer operations only hold back their first operand. A policy acts inside them.
+    limits: int = 0
 
 
 @dataclass(frozen=True)

@@ -44,13 +44,14 @@ class Result:
         return self._request.times
 
     def to_numpy(self, name: str) -> Floats:
-        """A variable over (time, its dimensions), with draws first for an ensemble."""
+        """A variable over (time, its dimensions), with draws first for an ensemble. Read-only."""
         variable = self._variable(name)
         first = self._first_cells[variable.key]
         block = self._values[:, first : first + size_of(variable.dims)]
         values = block.reshape(len(block), *shape_of(variable.dims), -1)
         if variable.defined is not None:
             values = np.where(variable.defined[..., None], values, np.nan)
+        values.flags.writeable = False
         return values[..., 0] if self._draws is None else np.moveaxis(values, -1, 0)
 
     def __getitem__(self, name: str) -> "xr.DataArray":
@@ -62,7 +63,9 @@ class Result:
         for dim in variable.dims:
             coords[f"{dim.name}_" if dim.name in coords else dim.name] = list(dim.labels)
         attrs = {"units": variable.unit, "unit": variable.unit}
-        return xr.DataArray(self.to_numpy(name), coords, list(coords), variable.name, attrs)
+        return xr.DataArray(
+            self.to_numpy(name).copy("K"), coords, list(coords), variable.name, attrs
+        )
 
     def to_frame(self) -> "pd.DataFrame":
         """A column for each cell, indexed by time (by draw and time for an ensemble)."""

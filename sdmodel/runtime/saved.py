@@ -1,6 +1,6 @@
 """A run stopped part of the way, with all that is needed to go on."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -35,6 +35,7 @@ class SavedRun(Record):
     parameters: dict[str, Numbers]  # those that were overridden, last dimension fastest
     curves: dict[str, list[tuple[Numbers, Numbers]]]  # likewise, as x and y for each cell
     in_transit: dict[str, list[tuple[int, int, FiniteFloat]]]  # cell, step of arrival, amount
+    dimensions: list[list[str]] = []  # the name and labels of each that those cells run over
 
     def clock(self, model: Structure, settings: dict[str, object]) -> Clock:
         own = {"start": self.start, "stop": self.stop, "dt": self.dt, "method": self.method}
@@ -66,6 +67,12 @@ class SavedRun(Record):
             changes.graphs = {graph.key: graph for graph in self._graphs(model)}
         except ValueError as problem:
             raise InputError(f"The saved run's inputs do not fit the model: {problem}.") from None
+        inputs = [model.variable(name) for name in (*self.parameters, *self.curves)]
+        for name, *labels in dimensions_of([*names, *inputs]) if self.dimensions else ():
+            if [name, *labels] not in self.dimensions:
+                raise InputError(
+                    f"The run was saved with other labels, or another order, in '{name}'."
+                )
         for variable, cells in names.items():
             levels = np.array([saved[canonical(name)] for name in cells])
             changes.numbers.append((variable, np.arange(len(cells)), levels))
@@ -90,6 +97,11 @@ class SavedRun(Record):
 
 def levels_of(model: Structure) -> list[Variable]:
     return [each for each in model.variables.values() if isinstance(each, Stock | State)]
+
+
+def dimensions_of(variables: Iterable[Variable]) -> list[list[str]]:
+    dims = dict.fromkeys(dim for variable in variables for dim in variable.dims)
+    return [[dim.name, *dim.labels] for dim in dims]
 
 
 def _shape(variable: Variable) -> list[int]:

@@ -11,7 +11,7 @@ from sdmodel.model.structure import Structure
 from sdmodel.model.variables import Parameter
 from sdmodel.runtime.request import Layers, make_request
 from sdmodel.runtime.runs import execute_alone
-from sdmodel.runtime.saved import SavedRun, levels_of
+from sdmodel.runtime.saved import SavedRun, dimensions_of, levels_of
 
 
 def save_at(
@@ -31,7 +31,7 @@ def save_at(
         in_transit[key] = [(cell, when, rows[cell, when]) for cell, when in due if when > step]
 
     changed, clock = request.inputs.applied_to(model), request.clock
-    inputs = (changed.variables[variable.key] for variable, _, _ in request.inputs.numbers)
+    inputs = [changed.variables[variable.key] for variable, _, _ in request.inputs.numbers]
     return SavedRun(
         model=model.name,
         time=request.times[0],
@@ -47,4 +47,5 @@ def save_at(
             for graph in request.inputs.graphs.values()
         },
         in_transit=in_transit,
+        dimensions=dimensions_of([*levels, *inputs, *request.inputs.graphs.values()]),
     )

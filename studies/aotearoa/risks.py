@@ -95,7 +95,7 @@ def uncertain() -> dict[str, sd.Distribution]:
             else f"other_relative_risk[{row['disease']},{row['sex']}]"
         )
         spread = math.log(row["upper"] / row["lower"]) / 2 / 1.96
-        found[name] = sd.LogNormal(row["relative_risk"], spread)
+        found[name] = sd.LogNormal(median=row["relative_risk"], sd_log=spread)
     return found
 
 

@@ -1,7 +1,7 @@
 """Two programmes for ages 13 to 17. Each stops a share of young people from ever smoking."""
 
 import sdmodel as sd
-from studies.england.groups import CAMPAIGN_AGES, FIRST_AGE, REPORT
+from studies.england.groups import CAMPAIGN_AGES, REPORT
 from studies.england.inputs import figure, share
 
 TITLES = {"mass_media": "Mass media campaign", "point_of_sale": "Point-of-sale measure"}
@@ -59,7 +59,7 @@ def declare(m: sd.Model) -> list[sd.Policy]:
         sd.Policy(
             name,
             [sd.Scale(uptake, by=1 - m[f"{name}_effect"]), sd.Replace(paid[name], f"{name}_cost")],
-            start=FIRST_AGE,
+            start=CAMPAIGN_AGES[0],  # before the run, so that it sets how many smoke at 18
             title=title,
         )
         for name, title in TITLES.items()

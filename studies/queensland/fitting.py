@@ -21,7 +21,7 @@ SMOKER_CONTACTS = 71.84 * 0.156
 def free() -> dict[str, sd.Distribution | None]:
     relapse = {
         f"relapse_fraction_per_contact[{who},{age}]": sd.LogNormal(
-            math.sqrt(low * high) / SMOKER_CONTACTS, math.log(high / low) / 2 / 1.96
+            median=math.sqrt(low * high) / SMOKER_CONTACTS, sd_log=math.log(high / low) / 2 / 1.96
         )
         for who in sex.labels
         for age, (low, high) in RELAPSE.items()
@@ -31,14 +31,14 @@ def free() -> dict[str, sd.Distribution | None]:
         "national_survey_ratio": None,
         # Assumed, within a factor of 7 of the starting values. More starting and more quitting give
         # the same prevalence at 18-29, and without these the posterior runs up to the bounds.
-        "base_initiation_fraction": sd.LogNormal(0.002, 1),
-        "base_attempt_rate": sd.LogNormal(1, 1),
+        "base_initiation_fraction": sd.LogNormal(median=0.002, sd_log=1),
+        "base_attempt_rate": sd.LogNormal(median=1, sd_log=1),
         **relapse,
         # Assumed. Surveys hardly tell these from the base rates, or from each other. The declines
         # are 2% to 13% a year: any wider, and either may take on the whole trend within a decade.
-        "attempt_fraction_per_contact": sd.LogNormal(0.2, 0.5),
-        "share_not_disapproving_decline": sd.LogNormal(0.05, 0.5),
-        "media_exposure_decline": sd.LogNormal(0.05, 0.5),
+        "attempt_fraction_per_contact": sd.LogNormal(median=0.2, sd_log=0.5),
+        "share_not_disapproving_decline": sd.LogNormal(median=0.05, sd_log=0.5),
+        "media_exposure_decline": sd.LogNormal(median=0.05, sd_log=0.5),
         "attempts_per_trier": None,
         "consumption_1997_over_2001": None,
         "price_sensitivity_of_consumption": None,

@@ -159,7 +159,14 @@ def test_a_weakly_identified_value_is_named():
 
 
 @pytest.mark.parametrize(
-    "prior", [sd.LogNormal(3, 1), sd.Triangular(2, 3, 4), sd.Gamma(1, 2), sd.Beta(2, 5)], ids=str
+    "prior",
+    [
+        sd.LogNormal(median=3, sd_log=1),
+        sd.Triangular(2, 3, 4),
+        sd.Gamma(mean=1, sd=2),
+        sd.Beta(2, 5),
+    ],
+    ids=str,
 )
 def test_without_data_a_fit_is_the_priors_median(prior):
     with pytest.warns(sd.SdmodelWarning, match="Set by the prior.*slope"):

@@ -49,9 +49,9 @@ def test_nothing_differs_before_a_policy_starts():
     ("distribution", "reference"),
     [
         (sd.Normal(0.1, 0.1), stats.truncnorm(-1, 2, 0.1, 0.1)),
-        (sd.LogNormal(0.01, 0.3), stats.lognorm(0.3, scale=0.01)),
+        (sd.LogNormal(median=0.01, sd_log=0.3), stats.lognorm(0.3, scale=0.01)),
         (sd.Beta(2, 200), stats.beta(2, 200)),
-        (sd.Gamma(0.02, 0.01), stats.gamma(4, scale=0.005)),
+        (sd.Gamma(mean=0.02, sd=0.01), stats.gamma(4, scale=0.005)),
         (sd.Triangular(0, 0.05, 0.2), stats.triang(0.25, 0, 0.2)),
     ],
 )

@@ -187,7 +187,7 @@ def test_life_expectancy_is_within_a_year_of_the_official_figures():
         ({"mortality": lambda m: m.param("q", 0.1, dims=[bands])}, r"mortality varies over \[band"),
         ({"disease": CHRONIC | {"mortality": 0.1}}, "incidence if it is chronic"),
         ({"disease": CHRONIC | {"prevalence": None}}, "needs its prevalence"),
-        ({"disease": CHRONIC | {"prevalence": 50}}, "is a share"),
+        ({"disease": CHRONIC | {"prevalence": 50}}, "must be a share"),
         ({"disease": CHRONIC | {"remission": -1}}, "0 or more"),
         ({"disease": {"mortality": 0.1, "disability": 0, "remission": 1}}, "has no remission"),
     ],

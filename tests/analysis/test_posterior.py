@@ -36,7 +36,11 @@ def test_a_straight_lines_posterior_is_the_exact_normal(fit):
 
 
 def test_priors_come_back_where_data_say_nothing_and_a_beta_meets_a_binomial():
-    priors = {"a": sd.LogNormal(3, 1.5), "b": sd.Triangular(0, 1, 5), "c": sd.Uniform(2, 3)}
+    priors = {
+        "a": sd.LogNormal(median=3, sd_log=1.5),
+        "b": sd.Triangular(0, 1, 5),
+        "c": sd.Uniform(2, 3),
+    }
     m = sd.Model("priors", start=0, stop=1)
     for name in priors:
         m.param(name, 2.5)

@@ -133,7 +133,7 @@ def test_an_outcome_is_not_mistaken_for_the_variable_of_its_name(tmp_path):
 
 def test_shares_are_added_up_only_with_a_warning_or_at_the_users_word(tmp_path):
     (tmp_path / "plain.toml").write_text(STUDY + "[outcomes.filled]\n")
-    assert "'filled' adds up its groups, which are in Dmnl" in final("plain.toml")[1]
+    assert "'filled': it adds up its groups, which are in Dmnl" in final("plain.toml")[1]
     (tmp_path / "plain.toml").write_text(STUDY + "[outcomes.filled]\ntotal = true\n")
     assert final("plain.toml")[1] == ""
 

@@ -66,8 +66,8 @@ def test_format_1_still_means_what_it_meant():
     assert [each.distribution for each in (*study.uncertain, *study.free)] == [
         sd.Triangular(0.5, 1, 1.5),
         sd.Uniform(2022, 2023),
-        sd.Gamma(2, 0.1),
-        sd.LogNormal(2, 0.1),
+        sd.Gamma(mean=2, sd=0.1),
+        sd.LogNormal(median=2, sd_log=0.1),
         sd.Normal(2021, 0.1),
         sd.Beta(2, 8),
         None,

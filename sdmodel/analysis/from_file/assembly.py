@@ -16,10 +16,9 @@ from sdmodel.analysis.policies import Policy, Replace, Scale, Scenario, Stretch,
 from sdmodel.analysis.study import Study, in_words
 from sdmodel.analysis.targets import Target
 from sdmodel.analysis.unknowns import read_unknowns
-from sdmodel.errors import InputError, SdmodelWarning, StaleFit
+from sdmodel.errors import InputError, StaleFit
 from sdmodel.formats.study_file import schema
 from sdmodel.formats.study_file.reading import Document
-from sdmodel.formats.tables import whole_of
 from sdmodel.model.addressing import address
 from sdmodel.model.dimensions import size_of
 from sdmodel.model.names import canonical, listing, unknown
@@ -79,13 +78,12 @@ def study_from(document: Document, base: Study[AnyModel]) -> Study[AnyModel]:
         "targets": list(_targets(document, study, base)),
         "economics": _economics(document, base),
     }
+    _check_unknowns(document, study)
     described = {"title", "summary", "ending", "uncertain_about", "draws", "members"}
     with document.about():
         study = study.extended(
             **parts, **content.model_dump(include=described, exclude_defaults=True)
         )
-    _check_unknowns(document, study)
-    _check_totals(document, study)
     _credit_sources(document, study.model, base.model)
     _check_fit(document, study, base)
     return study
@@ -183,26 +181,10 @@ def _targets(document: Document, study: Study[Any], base: Study[Any]) -> Iterato
 
 def _check_unknowns(document: Document, study: Study[Any]) -> None:
     for kind in ("uncertain", "free"):
-        left = {(each.key, each.cell) for each in getattr(study, kind)}
         for name in getattr(document.content, kind):
-            cells = read_unknowns(study.model, {name: None}, "free")
-            if not any((each.key, each.cell) in left for each in cells):
+            if study.places([name]) <= set(study.set_by_hand):
                 problem = f"it is also given under values, which fixes it. It cannot be {kind} too."
                 raise document.error((kind, name), problem)
-
-
-def _check_totals(document: Document, study: Study[Any]) -> None:
-    for name, given in document.content.outcomes.items():
-        variable = address(study.model, given.value or name)
-        unit = variable.variable.unit
-        added_up = variable.dims and given.per is None and "total" not in given.model_fields_set
-        if added_up and whole_of(unit):
-            doubt = (
-                f"{document.origin('outcomes', name)}: '{name}' adds up its groups, which are in "
-                f"{unit}. For a share or a rate, give per or total = false. If the sum is meant, "
-                "say total = true."
-            )
-            warnings.warn(doubt, SdmodelWarning, stacklevel=2)
 
 
 def _in_words(given: Mapping[str, schema.Value], values: Mapping[str, Any]) -> list[str]:

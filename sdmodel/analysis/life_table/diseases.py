@@ -6,12 +6,14 @@ from dataclasses import KW_ONLY, dataclass
 from sdmodel.analysis.declared import Declared
 from sdmodel.analysis.life_table.cohorts import SLACK, Cohorts
 from sdmodel.analysis.life_table.progression import mean_prevalence, prevalence_after
+from sdmodel.model.confining import confine
 from sdmodel.model.declarations import Declarations
 from sdmodel.model.dimensions import Dim
 from sdmodel.model.expressions import Expr, Value
 from sdmodel.model.functions import DT, where
 
 _RATES = ("incidence", "remission", "case_fatality", "mortality")
+_SHARES = ("prevalence", "disability")
 _CHRONIC_ONLY = ("case_fatality", "remission", "prevalence")
 
 
@@ -43,11 +45,6 @@ class Disease(Declared):
         for field in ("case_fatality", "prevalence"):
             if self.incidence is not None and field not in given:
                 raise self.error(f"a chronic disease needs its {field}, even if that is 0.")
-        for field, value in vars(self).items():
-            if isinstance(value, int | float) and not value >= 0:
-                raise self.error(f"its {field} must be 0 or more, not {value}.")
-        if isinstance(self.prevalence, int | float) and self.prevalence > 1:
-            raise self.error(f"its prevalence is a share, and cannot be {self.prevalence}.")
 
 
 @dataclass(frozen=True)
@@ -82,6 +79,9 @@ class Course:
     def _read(self, field: str, *also: Dim) -> Expr:
         given = getattr(self._disease, field)
         what = f"the {field} of '{self._disease.name}'"
+        if given is not None:
+            most, rule = (1, "a share") if field in _SHARES else (math.inf, "0 or more")
+            confine(self._m, given, 0, most, f"{what} must be {rule}")
         value = self._cohorts.read(what, 0.0 if given is None else given, self._disease.each, *also)
         plain_rate = field in _RATES and not isinstance(given, Expr)
         return value / self._cohorts.year if plain_rate else value

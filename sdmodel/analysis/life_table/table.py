@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from sdmodel.analysis.declared import by_name
+from sdmodel.analysis.economics.discounting import confine_rate
 from sdmodel.analysis.life_table.cohorts import ELAPSED, SLACK, Cohorts, declare_cohorts
 from sdmodel.analysis.life_table.diseases import Course, Disease, RiskFactor
 from sdmodel.errors import ModelError
@@ -38,7 +39,8 @@ class LifeTable:
     several; the rest have a relative risk of 1. Nobody outlives the year of age `oldest`.
 
     `usual` and `changed` hold the two tables. `deaths_averted` and `halys_gained` are their
-    differences in each step, the second multiplied by `discount`.
+    differences in each step, the second multiplied by `discount`. `total_halys_gained` is its
+    running total, which is what cost-effectiveness needs.
     """
 
     def __init__(
@@ -63,6 +65,7 @@ class LifeTable:
                 f"{caller()}: '{name}' needs time in years, and the model's is in "
                 f"'{model.time_unit}'."
             )
+        confine_rate(model, discount_rate)
         population = as_expr(population)
         cohorts = declare_cohorts(model, name, population, cohort, bands, oldest)
         risk = RiskFactor(usual_exposure, exposure, () if levels is None else (levels,))
@@ -90,6 +93,10 @@ class LifeTable:
             self.discount * (self.changed.halys - self.usual.halys),
             unit="person*year",
         )
+        self.total_halys_gained = model.state(
+            f"{name}.total_halys_gained", 0, dims=self.halys_gained.dims, unit="person*year"
+        )
+        model.update(self.total_halys_gained, self.total_halys_gained + self.halys_gained)
 
 
 def _follow(

@@ -60,12 +60,12 @@ def _scenario(study: Study, name: str, policies: list[str]) -> "Scenario":
 
     scenario = find("scenario", name, study.scenarios)
     added = [find("policy", each, study.policies) for each in policies]
-    unset = [p for p in added if not study.places([p.lever("strength")]) <= study.set_by_hand]
+    unset = [p for p in added if not study.places([p.lever("strength")]) <= {*study.set_by_hand}]
     return replace(scenario, policies=[*scenario.policies, *unset])
 
 
 def _with_policies(study: Study, names: list[str]) -> list[str]:
-    from sdmodel.analysis.enactment import with_policies
+    from sdmodel.analysis.effects import with_policies
 
     changed = [with_policies(name) for name in names]
     return [*names, *(name for name in changed if name in study.model)]

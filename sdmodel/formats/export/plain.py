@@ -6,6 +6,8 @@ equation. A random draw or a position is a whole equation, and a pipeline is a f
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,7 @@ from sdmodel.formats.export.losses import Losses, Unwritable
 from sdmodel.formats.export.parts import Parts
 from sdmodel.formats.export.regions import FEW
 from sdmodel.formats.export.tables import Tables
+from sdmodel.formats.translation.constants import Evaluator
 from sdmodel.model.dimensions import Dim, size_of
 from sdmodel.model.expressions import (
     MISSING,
@@ -81,6 +84,8 @@ class _Rewriter:
             self._note("these shaped the equations, which will not follow a change to them")
         if isinstance(variable, Graph):
             return [each.rewritten(self._plain) for each in self._tables.declared(variable)]
+        if isinstance(variable, Auxiliary) and self._starts_as_usual(variable):
+            variable = replace(variable, initial=None)
         if isinstance(variable, Iteration):
             variable = memory.unrolled(variable, self._parts)
         elif isinstance(variable, Pipeline):
@@ -90,6 +95,12 @@ class _Rewriter:
         elif variable.key in self._finished:
             return [variable]
         return [variable.rewritten(self._plain)]
+
+    def _starts_as_usual(self, variable: Auxiliary) -> bool:
+        if variable.initial is None or not variable.initial_is_precaution:
+            return False
+        evaluator = Evaluator(self._model.variable, partial(getattr, self._clock), at_start=True)
+        return np.array_equal(evaluator.array(variable.equation), evaluator.array(variable.initial))
 
     def _plain(self, node: Expr) -> Expr:
         if id(node) not in self._done:

@@ -135,7 +135,7 @@ class Outcome(Described):
     times: FiniteFloat = 1.0
     unit: str = ""
     by: Labels | None = None
-    total: bool = True
+    total: bool | None = None
     headline: bool = False
 
 

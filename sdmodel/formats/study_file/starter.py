@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 import tomlkit
 
 from sdmodel.formats.study_file.schema import FORMAT
+from sdmodel.model.causes import read_only_at_start
 from sdmodel.model.dimensions import cell_name, size_of
 from sdmodel.model.names import listing
 from sdmodel.model.structure import Structure
@@ -71,7 +72,10 @@ def starter(
         for each in model.shown()
         if isinstance(each, Parameter) and not each.fixed_because and each.sector != "policies"
     ]
-    usable.sort(key=lambda each: not each.values.flat[0])
+    no_use_to_policy = read_only_at_start(model)
+    usable.sort(
+        key=lambda e: (bool(e.steady_because) or e.key in no_use_to_policy, not e.values.flat[0])
+    )
     examples = [_example(each) for each in usable[:3]]
     examples += [(_quoted(f"input {i + 1}"), 1.0, "low = 0, high = 2") for i in range(3)]
     declared = {name: _outcome(model.variable(name)) for name in outcomes[:_MOST_OUTCOMES]}
@@ -96,7 +100,7 @@ def starter(
 def _outcome(variable: Variable) -> dict[str, object]:
     """Whether cells may be added up is for the user to say. Too many to show apart are, though."""
     if size_of(variable.dims) > _MOST_CELLS_APART:
-        return {"title": f"{variable.name} (total)", "by": []}
+        return {"title": f"{variable.name} (total)", "by": [], "total": True}
     return {"title": variable.name} | ({"total": False} if variable.dims else {})
 
 

@@ -46,6 +46,7 @@ class Translator:
         self._started: set[str] = set()
         self._tags: Counter[str] = Counter()
         self._fixed: dict[str, str] = {}
+        self._held: dict[str, str] = {}
         self._lay_out()
 
     def build(self) -> None:
@@ -60,6 +61,8 @@ class Translator:
         built = self.model.variables
         for key, reason in self._fixed.items():
             self.model.put(replace(built[key], fixed_because=reason))
+        for key, reason in self._held.items():
+            self.model.put(replace(built[key], steady_because=reason))
         model = Structure(self.model.name, self.model.clock)
         for key in dict.fromkeys([*(key for key in self.definitions if key in built), *built]):
             self._check_lookups_are_called(built[key])
@@ -125,6 +128,20 @@ class Translator:
             raise Refusal(f"{what} must be known before the run, from constants") from None
         self._fixed |= dict.fromkeys(evaluator.read, f"it sets {what}")
         return values
+
+    def is_steady(self, value: Expr, reason: str) -> bool:
+        """Whether a value holds for a whole run. If so, no policy may change what is behind it."""
+        evaluator = Evaluator(self.variable, self._clock_setting)
+        try:
+            evaluator.array(value)
+        except NotKnown:
+            return False
+        for key in evaluator.read:
+            self.hold(key, reason)
+        return True
+
+    def hold(self, key: str, reason: str) -> None:
+        self._held.setdefault(key, reason)
 
     def build_on(self, used: Variable, user: Definition) -> None:
         """An equation holds a copy of a table's x values, or of another equation."""

@@ -50,6 +50,8 @@ class Conveyor:
             steady = contents / DT / (first_steps - lost * (first_steps - 1) / 2)
             left = first_left = 1 - lost
             leaking = self._exposed(entering / steps, transit, steady, first_steps)
+        for flow in junction.outflows:
+            scope.translator.hold(flow.key, f"the conveyor '{junction.stock.name}' drives it")
         for flow, fraction in fractions.items():
             set_flow(self._model, flow, fraction * leaking)
         from_start = where(first_steps > STEP, steady * first_left, 0.0)
@@ -85,7 +87,7 @@ class Conveyor:
     def _fraction(self, flow: Ref, element: Element) -> Expr:
         written = parse_equation(element.text_of("leak"))
         value = equation_of(self._model, flow) if written is None else self._scope.equation(written)
-        if self._scope.translator.peek(value, at_start=False) is None:
+        if not self._scope.translator.is_steady(value, f"it sets the leak '{flow.name}'"):
             raise Refusal(f"the leak '{flow.name}' has a fraction that changes: not supported")
         return value
 

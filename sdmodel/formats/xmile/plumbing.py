@@ -81,7 +81,7 @@ def keep_flows_non_negative(model: Structure, flattened: Flattened) -> None:
         if isinstance(flow, Parameter) and (flow.values >= 0).all():
             model.put(replace(flow, bounds=(0.0, np.inf)))
         else:
-            set_flow(model, flow.ref, maximum(equation_of(model, flow.ref), 0.0))
+            set_flow(model, flow.ref, maximum(equation_of(model, flow.ref), 0.0), is_limit=True)
 
 
 def keep_stock_non_negative(model: Structure, junction: Junction, drains: Counter[str]) -> None:
@@ -129,8 +129,11 @@ def connect(model: Structure, junctions: list[Junction], flattened: Flattened) -
 
 def hold_back(model: Structure, ref: Ref, most: Expr) -> None:
     """A stock may start from the very flow that it limits, which then starts unlimited."""
+    if isinstance(constant := model.variable(ref.key), Parameter) and constant.bounds[0] == 0:
+        # Its bound stops an override, and this stops a policy.
+        set_flow(model, ref, maximum(equation_of(model, ref), 0.0), is_limit=True)
     wanted = equation_of(model, ref)
-    set_flow(model, ref, minimum(wanted, maximum(most, 0.0)))
+    set_flow(model, ref, minimum(wanted, maximum(most, 0.0)), is_limit=True)
     flow = model.variable(ref.key)
     assert isinstance(flow, Auxiliary)
     if flow.initial is None and depends(model, most, ref, at_start=True):
@@ -147,12 +150,13 @@ def equation_of(model: Structure, ref: Ref) -> Expr:
     return model.add(replace(flow, **inner_part(flow, "wanted")))
 
 
-def set_flow(model: Structure, ref: Ref, equation: Expr) -> None:
+def set_flow(model: Structure, ref: Ref, equation: Expr, is_limit: bool = False) -> None:
+    """A limit has the flow's present equation as its first operand."""
     flow = model.variable(ref.key)
     if not isinstance(flow, Auxiliary):
         common = {each.name: getattr(flow, each.name) for each in fields(Variable)}
         flow = Auxiliary(**common, equation=equation)
-    model.put(replace(flow, equation=equation))
+    model.put(replace(flow, equation=equation, limits=flow.limits + 1 if is_limit else 0))
 
 
 def depends(model: Structure, value: Expr, on: Ref, at_start: bool = False) -> bool:
