@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from sdmodel.analysis.effects import with_policies
 from sdmodel.analysis.outcomes import Outcome
 from sdmodel.analysis.study import Study
 from sdmodel.errors import InputError
@@ -14,28 +15,26 @@ from sdmodel.model.names import canonical
 from sdmodel.model.variables import Graph, Series, Variable
 from sdmodel.web.values import one_cell
 
-_CHANGED = " with policies"  # ends the name of an input's value once policies have acted on it
-
 
 def can_be_plotted(study: Study[Any], variable: Variable) -> bool:
     """An outcome can read only the model's own variables, and not those that the study adds."""
     if isinstance(variable, Graph) and not isinstance(variable, Series):
         return False
     prefixes = tuple(policy.lever("") for policy in study.policies.values())
-    changed = variable.name.endswith(_CHANGED) and variable.name.removesuffix(_CHANGED)
+    stem = variable.name.removesuffix(with_policies(""))
     measure = study.measures.get(variable.name)
     return not (
         variable.part_of
         or is_clock_setting(variable)
         or variable.name.startswith(prefixes)
-        or (changed and changed in study.model)
+        or (stem != variable.name and stem in study.model)
         or (measure and variable.sector == "outcomes" and variable.origin is measure.origin)
     )
 
 
 def changed_by_policies(study: Study[Any], variable: Variable) -> bool:
     """Whether it is an input whose own value is not the one that the equations read."""
-    return variable.name + _CHANGED in study.model
+    return with_policies(variable.name) in study.model
 
 
 def outcome_of(study: Study[Any], name: str) -> Outcome:
