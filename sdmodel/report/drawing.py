@@ -19,6 +19,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from sdmodel.formats.tables import in_calendar_years
 from sdmodel.formats.writing import replacing
 from sdmodel.model.structure import Structure
+from sdmodel.report.wording import could_be_a_year
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#882255", "#000000")
@@ -110,7 +111,7 @@ def panels(
 def from_zero(ax: Axes) -> None:
     """Start the axis at 0, unless it or one that shares it shows a negative number, or years."""
     lowest = min(each.dataLim.ymin for each in ax.get_shared_y_axes().get_siblings(ax))
-    if lowest >= 0 and not (lowest >= 1900 and ax.dataLim.ymax < 2200):
+    if lowest >= 0 and not (could_be_a_year(lowest) and could_be_a_year(ax.dataLim.ymax)):
         ax.set_ylim(0, ax.get_ylim()[1] * 1.03)
 
 

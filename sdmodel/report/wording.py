@@ -5,12 +5,7 @@ from collections.abc import Sequence
 
 
 def decimals(size: float) -> int:
-    """How many decimal places give three significant figures; negative rounds to tens and up.
-
-    A number of four digits keeps them all, and takes no comma, for it may be a year.
-    """
-    if 1000 <= abs(size) < 10_000:
-        return 0
+    """How many decimal places give three significant figures; negative rounds to tens and up."""
     return 2 - math.floor(math.log10(abs(size))) if size and math.isfinite(size) else 0
 
 
@@ -26,16 +21,22 @@ def chance(share: float) -> str:
     return "" if math.isnan(share) else f"{share:.0%}"
 
 
+def could_be_a_year(value: float) -> bool:
+    """Such a number keeps its four digits and takes no comma, so 2041 is not shown as 2,040."""
+    return 1900 <= value < 2200
+
+
 def number(value: float, places: int | None = None, sign: bool = False) -> str:
     if math.isnan(value):
         return ""
+    if places is None and could_be_a_year(value) and not sign:
+        return f"{value:.0f}"
     places = decimals(value) if places is None else places
     if places > 8 or abs(value) >= 1e12:
         text = f"{value:{'+' if sign else ''}.2e}"
     else:
         rounded = round(value, places) + 0.0  # adding 0 drops the sign of -0
-        marks = ("+" if sign and rounded else "") + ("," if abs(rounded) >= 10_000 else "")
-        text = f"{rounded:{marks}.{max(places, 0)}f}"
+        text = f"{rounded:{'+' if sign and rounded else ''},.{max(places, 0)}f}"
     return text.replace("-", "−")
 
 
@@ -47,7 +48,10 @@ def with_interval(value: float, lower: float, upper: float, sign: bool = False) 
         places -= 1  # a small change is not known to three figures
     for _ in range(2):  # a narrow interval needs more, or its ends would read the same
         places += 0 < upper - lower < 10.0**-places
-    centre, low, high = (number(each, places, sign) for each in (value, lower, upper))
+    years = not sign and all(map(could_be_a_year, (value, lower, upper)))
+    centre, low, high = (
+        number(each, None if years else places, sign) for each in (value, lower, upper)
+    )
     return centre if lower == upper or math.isnan(lower) else f"{centre} ({low} to {high})"
 
 
