@@ -1,11 +1,12 @@
 """What the parts of a study share: each remembers its line, and is blamed for its own faults."""
 
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, field
 from typing import TypeVar
 
-from sdmodel.errors import InputError, ModelError
+from sdmodel.errors import InputError, ModelError, SdmodelWarning
 from sdmodel.model.names import canonical, unknown
 from sdmodel.model.origin import Origin, caller
 
@@ -33,6 +34,9 @@ class Declared:
 
     def error(self, problem: str) -> ModelError:
         return ModelError(f"{self.origin}: {type(self).__name__.lower()} '{self.name}': {problem}")
+
+    def warn(self, doubt: str) -> None:
+        warnings.warn(str(self.error(doubt)), SdmodelWarning, stacklevel=3)
 
     @contextmanager
     def blamed(self) -> Iterator[None]:

@@ -2,7 +2,6 @@
 
 import math
 import numbers
-import warnings
 from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
@@ -12,7 +11,6 @@ import numpy as np
 from sdmodel.analysis.effects import Effect, apply_effects
 from sdmodel.analysis.policies import Change, Policy, Replace, Scale, Stretch
 from sdmodel.compiler.ordering import upstream
-from sdmodel.errors import SdmodelWarning
 from sdmodel.model.addressing import Address, address
 from sdmodel.model.causes import mentions, read_only_at_start
 from sdmodel.model.dependencies import place_of, reads
@@ -68,11 +66,10 @@ def _warn_if_initial(model: Structure, policy: Policy, key: str) -> None:
     }
     stocks = (each for each in model.shown() if isinstance(each, Stock))
     if names := [each.name for each in stocks if key in upstream(needs, [each.key])]:
-        doubt = policy.error(
+        policy.warn(
             f"it starts with the run, so {listing(names)} will start from the usual "
             f"'{model.variables[key].name}'. Start it earlier to change that, or later to agree."
         )
-        warnings.warn(str(doubt), SdmodelWarning, stacklevel=2)
 
 
 def _declare(model: Structure, policy: Policy) -> list[tuple[str, Effect]]:
@@ -199,5 +196,4 @@ def _warn_if_outside(policy: Policy, target: Parameter, scaled: Floats) -> None:
     low, high = target.bounds
     outside = scaled[~np.isclose(scaled, np.clip(scaled, low, high), rtol=1e-9, atol=0)]
     if outside.size:
-        problem = f"it takes '{target.name}' to {outside[0]:g}, outside {low:g} to {high:g}."
-        warnings.warn(str(policy.error(problem)), SdmodelWarning, stacklevel=2)
+        policy.warn(f"it takes '{target.name}' to {outside[0]:g}, outside {low:g} to {high:g}.")

@@ -1,12 +1,10 @@
 """What a study measures, for everyone and for each group."""
 
 import itertools
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 
 from sdmodel.analysis.declared import Declared
-from sdmodel.errors import SdmodelWarning
 from sdmodel.formats.tables import whole_of
 from sdmodel.model.addressing import address
 from sdmodel.model.dependencies import Place, place_of, places
@@ -80,11 +78,10 @@ def declare_outcome(model: Structure, outcome: Outcome, people: bool = False) ->
     dims = _grouping(outcome, tuple(dim for dim in value.dims if dim not in strata))
     sizes = [len(dims)] if outcome.total is False else range(len(dims) + 1)
     if outcome.total is None and per is None and value.dims and whole_of(outcome.unit or unit):
-        doubt = outcome.error(
+        outcome.warn(
             f"it adds up its groups, which are in {outcome.unit or unit}. For a share or a rate, "
             "give per, or set total to false. If the sum is meant, set total to true."
         )
-        warnings.warn(str(doubt), SdmodelWarning, stacklevel=2)
     crossings = [kept for size in sizes for kept in itertools.combinations(dims, size)]
     cells = ((i, place) for i, kept in enumerate(crossings) for place in places(kept))
     groups = list(itertools.islice(cells, MAX_GROUPS + 1))

@@ -204,7 +204,7 @@ def _morris(
 def _notes(study: Study[Any], response: _Response, gauge: Gauge, scenario: str) -> Iterator[str]:
     if FITTED in response.names:
         yield from cautions(study)
-    fixed = {(variable.key, cell) for variable, cell in gauge.request.overrides.cells}
+    fixed = gauge.request.overrides.places
     if not response.named and (held := [e.name for e in response.inputs if e.place in fixed]):
         yield f"Scenario '{scenario}' sets {listing(held)}, so they vary only in the baseline."
     if is_random(study):

@@ -172,33 +172,29 @@ class Study(Generic[AnyModel]):
             **scenario.overrides,
         }
 
-    def with_values(
-        self, overrides: Mapping[str, object], *, note: str | Sequence[str] = ""
-    ) -> Self:
+    def with_values(self, overrides: Mapping[str, object], *, notes: Sequence[str] = ()) -> Self:
         """The study with other values in its model. What is set is neither uncertain nor free.
 
         A value goes to the study's model and to each companion's, wherever its name is known.
-        `note` describes the change, or each part of it, for the record.
+        `notes` describe the change for the record. By default there is one for each value.
         """
         changed = copy.copy(self)
         theirs = [known_to(each.model, overrides) for each in self.companions]
         changed.companions = [
-            each.with_values(values, note=note) if values else each
+            each.with_values(values, notes=notes) if values else each
             for each, values in zip(self.companions, theirs, strict=True)
         ]
         others = {name for values in theirs for name in values}
         own = {k: v for k, v in overrides.items() if k not in others}
         changes = read_overrides(self.model, known_to(self.model, overrides) | own)
         changed.model = changes.applied_to(self.model)
-        again = methodcaller("with_values", dict(overrides), note=note)
+        again = methodcaller("with_values", dict(overrides), notes=notes)
         changed._history = [*self._history, again]
         changed.uncertain, changed.free = (without(u, changes) for u in (self.uncertain, self.free))
         changed.sampled = {u: self.sampled[u] for u in without(list(self.sampled), changes)}
-        notes = note or [in_words(name, value) for name, value in overrides.items()]
-        notes = [notes] if isinstance(notes, str) else notes
+        notes = notes or [in_words(name, value) for name, value in overrides.items()]
         changed.settings = [*self.settings, *notes]
-        cells = {(variable.key, cell): notes for variable, cell in changes.cells}
-        changed.set_by_hand = {**self.set_by_hand, **cells}
+        changed.set_by_hand = {**self.set_by_hand, **dict.fromkeys(changes.places, notes)}
         if changed.model.clock.stop != self.model.clock.stop:
             changed._ending = ""
         return changed
@@ -219,7 +215,7 @@ class Study(Generic[AnyModel]):
             raise InputError(f"{source}{made_for} does not suit this study. {error}") from None
         changed.model = values.applied_to(self.model)
         changed.fit, changed._history = fit, [*self._history, methodcaller("with_fit", fit)]
-        places = {(variable.key, cell) for variable, cell in values.cells}
+        places = values.places
         changed._fits = [*(f for f in self._fits if self.places(f.values) - places), *chain]
         changed.set_by_hand = {at: n for at, n in self.set_by_hand.items() if at not in places}
         changed.sampled = {
@@ -263,7 +259,7 @@ class Study(Generic[AnyModel]):
     def with_variant(self, name: str) -> Self:
         variant = find("variant", name, self.variants)
         return self.with_values(
-            variant.overrides, note=f"variant {variant.name}: {variant.heading}"
+            variant.overrides, notes=[f"variant {variant.name}: {variant.heading}"]
         )
 
     def measure(self, target: Target) -> Outcome:

@@ -74,7 +74,7 @@ def _cells(model: Structure, text: str, distribution: Distribution | None) -> It
 
 def without(unknowns: Sequence[Unknown], overrides: Overrides) -> list[Unknown]:
     """Those that the overrides leave open."""
-    fixed = {(variable.key, cell) for variable, cell in overrides.cells}
+    fixed = overrides.places
     return [each for each in unknowns if each.place not in fixed]
 
 

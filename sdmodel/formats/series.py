@@ -14,6 +14,7 @@ from sdmodel.formats.tables import (
     read_table,
     read_variables,
     whole_of,
+    without_totals,
 )
 from sdmodel.formats.translation.ranges import Ranges
 from sdmodel.formats.translation.report import Report
@@ -111,17 +112,10 @@ class SeriesReader:
 
     def _add(self, found: dict[Address, Points], query: Query, table: Table) -> None:
         series: dict[Address, dict[float, float]] = {}
-        for record in table.records:
+        for record in without_totals(table.records, query.name, query.dims):
             address = (canonical(query.name), *(canonical(e) for e in record.labels if e))
             if address in found:
                 raise InputError(f"{record.place}: another sheet has this series too.")
-            if None not in record.labels and record.time is not None:
+            if record.time is not None:
                 series.setdefault(address, {})[record.time] = record.figures["value"]
-        if not series:
-            first = table.records[0]
-            dim = query.dims[first.labels.index(None)]
-            raise InputError(
-                f"{first.place}: this is not by {dim.name}, as '{query.name}' is. Add a column "
-                f"for it, or head each series like {query.name}[{dim.labels[0]}]."
-            )
         found |= {cell: Points(list(own), list(own.values())) for cell, own in series.items()}

@@ -9,10 +9,11 @@ import warnings
 from typing import Any
 
 from sdmodel.errors import SdmodelWarning
-from sdmodel.model.expressions import Const, Expr, Ref
+from sdmodel.model.confining import declared_values
+from sdmodel.model.expressions import Expr, Ref
 from sdmodel.model.functions import DT
 from sdmodel.model.structure import Structure
-from sdmodel.model.variables import Parameter, Pipeline, State, Stock, Variable
+from sdmodel.model.variables import Pipeline, State, Stock, Variable
 
 MAX_ORDER = 1000
 
@@ -61,9 +62,7 @@ def delay_fixed(
 
 
 def warn_if_unstable(model: Structure, like: Variable, time: Expr, order: int) -> None:
-    declared = model.variables.get(time.key) if isinstance(time, Ref) else None
-    shortest = time.value if isinstance(time, Const) else math.inf
-    shortest = declared.values.min() if isinstance(declared, Parameter) else shortest
+    shortest = declared_values(model, time).min(initial=math.inf)
     if shortest / order < model.clock.dt * (1 - 1e-9):
         doubt = like.error(
             f"a stage of it takes {shortest / order:g}, which is less than the step, "

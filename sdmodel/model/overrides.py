@@ -33,6 +33,11 @@ class Overrides:
     def cells(self) -> set[tuple[Variable, int]]:
         return {(variable, int(cell)) for variable, cells, _ in self.numbers for cell in cells}
 
+    @property
+    def places(self) -> set[tuple[str, int]]:
+        """The same by key, which holds across copies of a model."""
+        return {(variable.key, cell) for variable, cell in self.cells}
+
     def sparing(self, places: Container[tuple[str, int]]) -> "Overrides":
         """Without these cells, each given by its variable's key."""
         numbers = []
@@ -68,7 +73,7 @@ class Draws:
         return Draws(self.cells, self.values[:, which], self.members[which])
 
     def without(self, overrides: Overrides) -> "Draws":
-        fixed = {(variable.key, cell) for variable, cell in overrides.cells} if self.cells else ()
+        fixed = overrides.places if self.cells else ()
         rows = [i for i, (each, cell) in enumerate(self.cells) if (each.key, cell) not in fixed]
         if len(rows) == len(self.cells):
             return self

@@ -146,7 +146,7 @@ class View:
             name = f"scenario '{self._runner.names[0]}'"
             yield from (note.replace(name, f"“{choice.title}”") for note in figures.notes)
             changes = read_overrides(study.model, scenario_of(study, choice, "").overrides)
-            places = {(variable.key, cell) for variable, cell in changes.cells}
+            places = changes.places
             keys = dict.fromkeys([*(each.key for each, _, _ in changes.numbers), *changes.graphs])
             always = [key for key in keys if key not in self._controls.policies_own]
             if always and study.policies:

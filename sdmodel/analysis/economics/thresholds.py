@@ -111,7 +111,7 @@ def _with_value(
 ) -> pd.DataFrame:
     def cells(overrides: Mapping[str, object]) -> set[object]:
         changes = read_overrides(study.model, overrides)
-        return {*((variable.key, cell) for variable, cell in changes.cells), *changes.graphs}
+        return {*changes.places, *changes.graphs}
 
     def set_within(scenario: Scenario) -> Scenario:
         kept = {k: v for k, v in scenario.overrides.items() if not cells({k: v}) <= varied}

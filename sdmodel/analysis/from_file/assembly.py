@@ -53,7 +53,7 @@ def study_from(document: Document, base: Study[AnyModel]) -> Study[AnyModel]:
             study = study.with_fit(document.file(content.fitted))
     if values := overrides(document, study.model, content.values, "values"):
         with document.about("values"):
-            study = study.with_values(values, note=_in_words(content.values, values))
+            study = study.with_values(values, notes=_in_words(content.values, values))
     model = study.model
     parts: dict[str, Any] = {
         "scenarios": [

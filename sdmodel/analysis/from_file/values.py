@@ -9,7 +9,7 @@ from sdmodel.analysis.from_file.tables import read_records
 from sdmodel.errors import InputError
 from sdmodel.formats.study_file import schema
 from sdmodel.formats.study_file.reading import Document
-from sdmodel.formats.tables import Record, in_calendar_years, whole_of
+from sdmodel.formats.tables import Record, in_calendar_years, whole_of, without_totals
 from sdmodel.model.addressing import address
 from sdmodel.model.dimensions import Dims, Floats, shape_of
 from sdmodel.model.names import listing
@@ -51,13 +51,7 @@ def value_of(document: Document, model: Structure, name: str, value: schema.Valu
         unit=variable.unit,
         whole=_whole(variable),
     )
-    cells = [each for each in records if None not in each.labels]
-    if not cells:
-        dim = place.dims[records[0].labels.index(None)]
-        raise InputError(
-            f"{records[0].place}: this is not by {dim.name}, as '{variable.name}' is. Add a column "
-            f'for it, or name its heading with columns = {{ {dim.name} = "..." }}.'
-        )
+    cells = without_totals(records, variable.name, place.dims)
     by_time: dict[float | None, list[Record]] = {each.time: [] for each in records}
     for each in cells:
         by_time[each.time].append(each)

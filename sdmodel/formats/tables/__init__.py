@@ -1,6 +1,6 @@
 """Tables of figures as people save them: long or wide, titled, footnoted and in any spelling."""
 
-from sdmodel.formats.tables.query import Query, Record, Role, Table, whole_of
+from sdmodel.formats.tables.query import Query, Record, Role, Table, whole_of, without_totals
 from sdmodel.formats.tables.records import read_table
 from sdmodel.formats.tables.times import in_calendar_years
 from sdmodel.formats.tables.variables import read_variables
@@ -14,4 +14,5 @@ __all__ = [
     "read_table",
     "read_variables",
     "whole_of",
+    "without_totals",
 ]

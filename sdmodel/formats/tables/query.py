@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from sdmodel.errors import InputError
 from sdmodel.formats.numerals import Decimal
-from sdmodel.model.dimensions import Dims
+from sdmodel.model.dimensions import Dims, cell_name
 
 # What a figure is. `error` is a standard error or a margin, and `relative` is one in percent.
 Role = Literal["value", "error", "relative", "lower", "upper", "interval", "size"]
@@ -56,6 +57,19 @@ class Table:
     records: Sequence[Record]
     notes: Sequence[str]  # what was left out or is in doubt, for the caller to pass on
     dated: str = ""  # the place of a time that means nothing unless the model has calendar years
+
+
+def without_totals(records: Sequence[Record], name: str, dims: Dims) -> list[Record]:
+    """An input takes a figure for each cell, so a table of totals alone cannot give it."""
+    cells = [each for each in records if None not in each.labels]
+    if not cells:
+        dim = dims[records[0].labels.index(None)]
+        raise InputError(
+            f"{records[0].place}: this is not by {dim.name}, as '{name}' is. Add a column for it, "
+            f"head each series like {cell_name(name, dims, 0)}, or name its heading with "
+            f'columns = {{ {dim.name} = "..." }}.'
+        )
+    return cells
 
 
 def whole_of(unit: str) -> float | None:
