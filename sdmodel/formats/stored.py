@@ -58,7 +58,7 @@ def _load(
             report.presets = presets
             with doubts_about_encoding() as doubts:
                 found = translate(report, tables, files), report
-            report.warnings[:0] = doubts
+            report.warnings = dict.fromkeys([*doubts, *report.warnings])
             fingerprint(found[0]), twinned(found[0])  # which the stored model then remembers
             cache.write(_KIND, key, pickle.dumps(found))
     return found

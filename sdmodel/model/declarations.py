@@ -284,7 +284,7 @@ class Declarations(Structure):
         for option in about.keys() - Sourced.__optional_keys__:
             problem = unknown("option", option, sorted(Sourced.__optional_keys__))
             raise ModelError(f"{caller()}: '{name}': {problem}")
-        dims = _dims(name, about) if "dims" in about else merge(e.dims for e in shaped_like)
+        dims = _dims(name, about) if "dims" in about else merge([e.dims for e in shaped_like])
         return {**about, "name": name, "dims": dims, "sector": self._sector, "origin": caller()}
 
 

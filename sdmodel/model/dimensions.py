@@ -81,8 +81,10 @@ def size_of(dims: Sequence[Dim]) -> int:
     return math.prod(shape_of(dims)) if dims else 1
 
 
-def merge(groups: Iterable[Dims]) -> Dims:
+def merge(groups: Sequence[Dims]) -> Dims:
     """The dimensions of a broadcast. The widest operand sets the order."""
+    if not any(groups):
+        return ()
     widest_first = sorted(groups, key=len, reverse=True)
     return tuple(dict.fromkeys(itertools.chain.from_iterable(widest_first)))
 

@@ -243,7 +243,7 @@ class Op(Expr):
         if name != "add" and ARITY[name] != len(operands):
             raise TypeError(f"{name} takes {ARITY[name]} operands")
         children = [as_expr(operand) for operand in operands]
-        super().__init__(merge(child.dims for child in children), children)
+        super().__init__(merge([child.dims for child in children]), children)
         self.name = name
 
     def with_children(self, children: Sequence[Expr]) -> Expr:

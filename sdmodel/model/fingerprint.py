@@ -1,18 +1,19 @@
 """A name for all that a model's machine code depends on: everything but its inputs' values."""
 
 import hashlib
-from dataclasses import fields
+import itertools
+import json
 
 import numpy as np
 
 from sdmodel.model.dimensions import Dim
-from sdmodel.model.expressions import Expr, walk
+from sdmodel.model.expressions import Take, walk
 from sdmodel.model.structure import Structure
+from sdmodel.model.variables import Variable
 
 # Every other field counts, so that one which is added later cannot be forgotten.
 _NOT_IN_CODE = {"values", "curves", "bounds", "suggested", "increment", "origin"}
 _NOT_IN_CODE |= {"unit", "doc", "source", "basis", "sector"}
-_SIMPLE, _SEQUENCES = (str, float, int, type(None)), (tuple, list)
 
 
 def fingerprint(model: Structure) -> str:
@@ -26,32 +27,32 @@ def _digest(model: Structure) -> str:
     roots = [root for each in model.variables.values() for root in each.equations.values()]
     nodes = list(walk(*roots))
     numbers = {id(node): i for i, node in enumerate(nodes)}
-    dims: dict[tuple[str, tuple[str, ...]], int] = {}
+    dims: dict[Dim, int] = {}
 
     def plain(value: object) -> object:
-        if isinstance(value, _SIMPLE):
-            return value
-        if isinstance(value, Expr):  # a table or a selector is no operand, and so has no number
-            return ("node", numbers[id(value)]) if id(value) in numbers else described(value)
+        """What JSON has no form for."""
+        if id(value) in numbers:  # a table or a selector is no operand, and so has no number
+            return "node", numbers[id(value)]
         if isinstance(value, Dim):
-            return "dim", dims.setdefault((value.name, value.labels), len(dims))
-        if isinstance(value, _SEQUENCES):
-            return [plain(each) for each in value]
-        if isinstance(value, dict):
-            return [(plain(key), plain(each)) for key, each in value.items()]
+            return "dim", dims.setdefault(value, len(dims))
         if isinstance(value, np.ndarray):
             return value.shape, hashlib.sha256(value.tobytes()).hexdigest()
-        return described(value)
+        return _described(value)
 
-    def described(thing: object) -> object:
-        return type(thing).__name__, [plain(each) for each in vars(thing).values()]
+    digest, encoder = hashlib.sha256(), json.JSONEncoder(check_circular=False, default=plain)
+    things = itertools.chain(map(_in_code, model.variables.values()), map(_described, nodes))
+    while some := list(itertools.islice(things, 1000)):  # few enough for the processor's cache
+        digest.update(encoder.encode(some).encode())
+    digest.update(encoder.encode([(dim.name, dim.labels) for dim in dims]).encode())
+    return digest.hexdigest()
 
-    variables = [
-        (
-            type(v).__name__,
-            [plain(getattr(v, f.name)) for f in fields(v) if f.name not in _NOT_IN_CODE],
-        )
-        for v in model.variables.values()
-    ]
-    everything = variables, list(map(described, nodes)), list(dims)
-    return hashlib.sha256(repr(everything).encode()).hexdigest()
+
+def _in_code(variable: Variable) -> object:
+    return type(variable).__name__, [v for k, v in vars(variable).items() if k not in _NOT_IN_CODE]
+
+
+def _described(thing: object) -> object:
+    own = (
+        vars(thing) | {"picks": [*thing.picks.items()]} if isinstance(thing, Take) else vars(thing)
+    )
+    return type(thing).__name__, *own.values()

@@ -125,12 +125,15 @@ class Structure:
 
     def check_references(self) -> None:
         """Every name in an equation exists, and is used with the dimensions it has."""
+        if "checked" in self.programs:
+            return
         for variable in self._variables.values():
             for node in walk(*variable.equations.values()):
                 if isinstance(node, Lookup):
                     self._check_reference(variable, node.table, called=True)
                 elif isinstance(node, Ref):
                     self._check_reference(variable, node, called=False)
+        self.programs["checked"] = True
 
     def _check_reference(self, user: Variable, ref: Ref, called: bool) -> None:
         if isinstance(user, Iteration) and ref.key == round_of(user.name).key:
@@ -198,8 +201,8 @@ def _check(variable: Variable) -> None:
 
 
 def _check_dimensions(variable: Variable, equation: Expr) -> None:
-    groups = [node.dims for node in walk(equation)] + [equation.dims + variable.dims]
-    for dims in groups:
+    groups = dict.fromkeys([node.dims for node in walk(equation) if len(node.dims) > 1])
+    for dims in (*groups, equation.dims + variable.dims):
         by_name = {dim.name: dim for dim in dims}
         for dim in dims:
             if by_name[dim.name] != dim:

@@ -21,6 +21,7 @@ Basis = Literal["published", "derived", "substitute", "assumed", "fitted", ""]
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Variable:
     kind: ClassVar[str]
+    roles: ClassVar[tuple[str, ...]] = ()  # the fields that may hold an expression
 
     name: str
     dims: Dims = ()
@@ -57,7 +58,7 @@ class Variable:
     @property
     def equations(self) -> Mapping[str, Expr]:
         """Every expression that the variable holds, by field."""
-        return {name: value for name, value in vars(self).items() if isinstance(value, Expr)}
+        return {name: x for name in self.roles if (x := getattr(self, name)) is not None}
 
     def rewritten(self, change: Callable[[Expr], Expr]) -> Self:
         changed: dict[str, Any] = {name: change(expr) for name, expr in self.equations.items()}
@@ -88,6 +89,7 @@ class Auxiliary(Variable):
     """Computed afresh from other variables. `initial`, if given, is used to start the stocks."""
 
     kind = "auxiliary"
+    roles = ("equation", "initial")
     equation: Expr
     initial: Expr | None = None
     # `initial` is there only in case a run makes it differ, so an export may do without it.
@@ -123,6 +125,7 @@ class Stock(Variable):
     """Accumulates its flows, and `rate` where a model file gives the net rate as an equation."""
 
     kind = "stock"
+    roles = ("initial", "rate")
     initial: Expr
     rate: Expr | None = None
     is_discrete: bool = False  # a conveyor, queue or oven, and so the total of slats or batches
@@ -133,6 +136,7 @@ class State(Variable):
     """Takes the value of `next` at the end of each step. Without one it keeps its first value."""
 
     kind = "state"
+    roles: ClassVar[tuple[str, ...]] = ("initial", "next")
     initial: Expr
     next: Expr | None = None
 
@@ -145,6 +149,7 @@ class Pipeline(State):
     added up, or the one sent last wins.
     """
 
+    roles = (*State.roles, "sent", "lag")
     sent: Expr
     lag: Expr
     arrivals: Literal["sum", "latest"] = "sum"
@@ -159,6 +164,7 @@ class Iteration(Variable):
     """
 
     kind = "auxiliary"
+    roles = ("seed", "refine")
     seed: Expr
     refine: Expr
     rounds: int

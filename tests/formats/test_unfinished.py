@@ -68,6 +68,25 @@ def test_an_xmile_variable_with_no_equation(folder):
         last(model, "s")
 
 
+@pytest.mark.parametrize("options", ["", "<non_negative/>", "<conveyor><len>9</len></conveyor>"])
+def test_an_xmile_stock_with_no_initial_value(folder, options):
+    with pytest.warns(SdmodelWarning, match="'s': it has no equation"):
+        model = folder.xmile(
+            tag("flow", "inflow", "2"),
+            tag("flow", "outflow", "0"),
+            tag(
+                "stock",
+                "s",
+                "{to do}",
+                f"<inflow>inflow</inflow><outflow>outflow</outflow>{options}",
+            ),
+            tag("aux", "sound", "TIME"),
+        )
+    assert last(model, "sound") == 4
+    with pytest.raises(ModelError, match="'s': it has no equation"):
+        last(model, "s")
+
+
 def test_without_its_clock_a_model_does_not_open(folder):
     with pytest.raises(ModelError, match="'FINAL TIME': it cannot be set up without 'end'"):
         folder.mdl("end = GET XLS CONSTANTS('gone.xlsx', 'a', 'A1')", stop="end")

@@ -14,6 +14,9 @@ from sdmodel.compiler.codegen.ir import F64, I64
 IR: TypeAlias = Any  # a value or a type, or a Python number that will become a value
 Index: TypeAlias = Any  # a Python int while the position is known, else 64-bit IR
 
+# LLVM's time to lay out a switch grows with the square of its cases, unless it is to save space.
+_MANY_CASES = 256
+
 
 def is_varying(value: IR) -> bool:
     return type(value) is ir.Value and value.type[0] == "<"
@@ -216,6 +219,8 @@ class Code:
         """Run the caller's body for the case that `choice` names. It must name one."""
         blocks = [self.ir.label() for _ in cases]
         after = self.ir.label()
+        if len(cases) > _MANY_CASES:
+            self.ir.attributes += " optsize"
         self.ir.switch(choice, blocks[0], dict(zip(cases[1:], blocks[1:], strict=True)))
         for case, block in zip(cases, blocks, strict=True):
             self.ir.begin(block)

@@ -67,8 +67,9 @@ def statements_of(task: Task) -> tuple[Statement, ...]:
 
 def schedule(statements: Mapping[str, Statement], wanted: Collection[str]) -> list[Task]:
     """Order the wanted statements and those they need."""
-    keys = upstream({key: each.needs for key, each in statements.items()}, wanted)
-    needs = {key: each.needs for key, each in statements.items() if key in keys}
+    every = {key: each.needs for key, each in statements.items()}
+    keys = upstream(every, wanted)
+    needs = {key: own for key, own in every.items() if key in keys}
     # Level by level, so that neighbours are independent and the processor can overlap them.
     return [
         _recurrence({key: statements[key] for key in group})

@@ -60,8 +60,7 @@ def make_plan(model: Structure, outputs: Collection[str], optimise: bool = True)
     """Plan a run that yields the variables with these keys, leaving out what they do not need."""
     model.check_references()
     rates = net_rates(model)
-    nodes = {key: list(walk(*each.equations.values())) for key, each in model.variables.items()}
-    needs = {key: [n.key for n in own if isinstance(n, Ref)] for key, own in nodes.items()}
+    needs, timed, random = _survey(model)
     for key, rate in rates.items():
         needs[key] += reads(rate)
     needed = upstream(needs, outputs)
@@ -70,12 +69,11 @@ def make_plan(model: Structure, outputs: Collection[str], optimise: bool = True)
     states = [each for each in variables.values() if isinstance(each, State)]
 
     computed = {key: s for key, each in variables.items() if (s := _statement(each)) is not None}
-    moving = _downstream(
-        computed, {key for key, each in variables.items() if _moves(each, nodes[key])}
-    )
+    moving = _downstream(computed, {k for k, each in variables.items() if _moves(each, k in timed)})
     integrated = {s.key: s for s in (_inner("rate", each, rates[each.key]) for each in stocks)}
     updated = {s.key: s for state in states for s in _updates(state)}
 
+    unheld = dict(computed)
     held = [each for key, each in variables.items() if key in moving and _is_held(each)]
     for each in held:  # the layout makes "held" and "holding" one place
         kept = Ref(inner_name("held", each.key), each.dims)
@@ -90,7 +88,7 @@ def make_plan(model: Structure, outputs: Collection[str], optimise: bool = True)
         done = {each.key for task in stepping[-1] for each in statements_of(task)}
         left = {key: each for key, each in left.items() if key not in done}
 
-    starting = {key: s for key, each in variables.items() if (s := _start(each)) is not None}
+    starting = {k: s for k, each in variables.items() if (s := _start(each) or unheld.get(k))}
     once = [key for key in starting if key not in moving or key not in computed]
     setup = schedule(starting, once)
     if optimise:
@@ -99,7 +97,7 @@ def make_plan(model: Structure, outputs: Collection[str], optimise: bool = True)
         stepping = fuse(stepping, outputs)
         setup += hoister.statements
         computed |= {each.key: each for each in hoister.statements}
-    personal = {key for key, each in variables.items() if _differs_by_member(each, nodes[key])}
+    personal = {key for key, each in variables.items() if key in random or _is_personal(each)}
     return Plan(
         [each for each in variables.values() if isinstance(each, Parameter)],
         stocks,
@@ -114,6 +112,21 @@ def make_plan(model: Structure, outputs: Collection[str], optimise: bool = True)
     )
 
 
+def _survey(model: Structure) -> tuple[dict[str, list[str]], set[str], set[str]]:
+    """What each variable reads; those that read the time or draw at random; and those that draw."""
+    needs: dict[str, list[str]] = {key: [] for key in model.variables}
+    timed, random = set(), set()
+    for key, variable in model.variables.items():
+        for node in walk(*variable.equations.values()):
+            if isinstance(node, Ref):
+                needs[key].append(node.key)
+            elif isinstance(node, Draw):
+                random.add(key)
+            elif isinstance(node, ClockValue) and node.field in MOVING_CLOCK:
+                timed.add(key)
+    return needs, timed | random, random
+
+
 def _statement(variable: Variable) -> Statement | None:
     key, dims = variable.key, variable.dims
     if isinstance(variable, Auxiliary):
@@ -126,14 +139,14 @@ def _statement(variable: Variable) -> Statement | None:
 
 
 def _start(variable: Variable) -> Statement | None:
-    """How a variable is computed before the first step."""
+    """How a variable is computed before the first step, if not as it is in a step."""
     key, dims = variable.key, variable.dims
     if isinstance(variable, Stock | State):
         override = Ref(inner_name("start", key), dims)  # NaN in the cells that a run leaves alone
         return Statement(key, dims, Op("otherwise", override, variable.initial), variable)
     if isinstance(variable, Auxiliary) and variable.initial is not None:
         return Statement(key, dims, variable.initial, variable)
-    return _statement(variable)
+    return None
 
 
 def _updates(state: State) -> Iterator[Statement]:
@@ -146,24 +159,17 @@ def _inner(role: str, variable: Variable, equation: Expr) -> Statement:
     return Statement(inner_name(role, variable.key), variable.dims, equation, variable)
 
 
-def _moves(variable: Variable, nodes: list[Expr]) -> bool:
+def _moves(variable: Variable, is_timed: bool) -> bool:
     """Whether it changes during a run even if all that it reads stands still."""
     if isinstance(variable, State):
         return variable.next is not None
-    if isinstance(variable, Stock | Series) or _has_own_start(variable):
-        return True
-    return any(
-        isinstance(node, Draw) or (isinstance(node, ClockValue) and node.field in MOVING_CLOCK)
-        for node in nodes
-    )
+    return is_timed or isinstance(variable, Stock | Series) or _has_own_start(variable)
 
 
-def _differs_by_member(variable: Variable, nodes: list[Expr]) -> bool:
-    if isinstance(variable, Parameter | Stock | State) or _has_own_start(variable):
-        return True
-    if _is_held(variable):
-        return True
-    return any(isinstance(node, Draw) for node in nodes)
+def _is_personal(variable: Variable) -> bool:
+    """Whether members may differ in it even if they agree in all that it reads."""
+    is_input = isinstance(variable, Parameter | Stock | State)
+    return is_input or _has_own_start(variable) or _is_held(variable)
 
 
 def _is_held(variable: Variable) -> bool:

@@ -114,7 +114,7 @@ class _Assembly:
     def _translate(self, placed: Placed) -> tuple[Expr, Expr]:
         """What a piece is (for a stock, its rate) during the run, and its value at the start."""
         translator, piece, region = self.translator, placed.piece, placed.region
-        known = len(translator.model.variables)
+        known = len(translator.model.history)
         running: Expr = Const(0.0)
         starting = running
         with translator.report.about(self.definition.name, piece.line):
@@ -127,7 +127,7 @@ class _Assembly:
     def _idle_excepted_cells(self, region: Region, known: int) -> None:
         """Inner parts span the whole left side, but must not compute what EXCEPT rules out."""
         model, selector = self.translator.model, Array(region.dims, ~region.kept)
-        for part in list(model.variables.values())[known:]:
+        for part in map(model.variable, dict.fromkeys(model.history[known:])):
             if part.part_of == self.definition.name and set(region.dims) <= set(part.dims):
                 model.put(part.rewritten(lambda equation: Cases(selector, [equation, 0.0])))
 

@@ -34,7 +34,7 @@ def digest(path: Path) -> str:
 class Report:
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.warnings: list[str] = []
+        self.warnings: dict[str, None] = {}  # in order, and each once
         self.files_read: dict[Path, str] = {}  # each with a digest of its content
         # Constants that shape the model and that a change file sets, by key and cell.
         self.presets: dict[tuple[str, int], float] = {}
@@ -63,8 +63,7 @@ class Report:
             raise Unfinished(f"{path}: there is no such file.")
 
     def warn(self, message: str) -> None:
-        if message not in self.warnings:
-            self.warnings.append(message)
+        self.warnings[message] = None
 
     def warn_about(self, name: str, line: int, message: str) -> None:
         self.warn(f"{self.origin(line)}: '{name}': {message}.")

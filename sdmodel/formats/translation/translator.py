@@ -7,18 +7,19 @@ from dataclasses import dataclass, replace
 from sdmodel.errors import ModelError
 from sdmodel.files.limits import MAX_MODEL_CELLS, MAX_VARIABLES
 from sdmodel.formats.translation.constants import Evaluator, NotKnown
+from sdmodel.formats.translation.draft import Draft
 from sdmodel.formats.translation.layout import Layout
 from sdmodel.formats.translation.library import Library, Lowering
 from sdmodel.formats.translation.ranges import Ranges
 from sdmodel.formats.translation.report import Refusal, Report, TooLarge, Unfinished
 from sdmodel.formats.translation.syntax import Curves, Definition, Name, Unreadable, nodes_in
-from sdmodel.model.clock import Clock
 from sdmodel.model.dependence.circles import groups
+from sdmodel.model.dependence.dependencies import reads
 from sdmodel.model.dimensions import Dim, Floats, size_of
-from sdmodel.model.expressions import Array, Expr, Ref, Take, walk
+from sdmodel.model.expressions import Array, Expr, Ref, Take
 from sdmodel.model.names import canonical
 from sdmodel.model.structure import Structure
-from sdmodel.model.variables import Graph, Series, Variable
+from sdmodel.model.variables import Graph, Variable
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,7 @@ class Translator:
         self.report, self.ranges, self.macros = report, ranges, macros
         self.library, self._assemble = library, assemble
         self.definitions = {definition.key: definition for definition in definitions}
-        self.model = Structure(report.path.stem, Clock(0.0, 0.0, 1.0))
+        self.model = Draft(report.path.stem)
         self.computed: dict[str, ComputedData] = {}  # by the key of the part that interpolates
         self.data_parts: set[str] = set()  # the keys of equations in data inside macros
         self.last_steps: list[Callable[[], None]] = []  # for when every variable exists
@@ -74,11 +75,9 @@ class Translator:
             self.model.put(replace(built[key], fixed_because=reason))
         for key, reason in self._held.items():
             self.model.put(replace(built[key], steady_because=reason))
-        model = Structure(self.model.name, self.model.clock)
+        model = self.model.finished(key for key in self.definitions if key in built)
         model.ranges = dict(self.ranges.dims)
-        for key in dict.fromkeys([*(key for key in self.definitions if key in built), *built]):
-            self._check_lookups_are_called(built[key])
-            model.add(built[key])
+        self._check_lookups_are_called(model)
         self.report.raise_problems()
         model.check_references()
         self.report.warn_if_unfinished()
@@ -210,10 +209,10 @@ class Translator:
                 origin = self.report.origin(definition.line)
                 raise ModelError(f"{origin}: '{definition.name}': {error}.") from None
 
-    def _check_lookups_are_called(self, variable: Variable) -> None:
-        for node in walk(*variable.equations.values()):
-            used = self.model.variables.get(node.key) if isinstance(node, Ref) else None
-            if isinstance(used, Graph) and not isinstance(used, Series):
+    def _check_lookups_are_called(self, model: Structure) -> None:
+        lookups = {key: each for key, each in model.variables.items() if type(each) is Graph}
+        for variable in model.variables.values() if lookups else ():
+            for used in filter(None, map(lookups.get, reads(*variable.equations.values()))):
                 name, line = variable.part_of or variable.name, variable.origin.line
                 self.report.refuse(name, line, f"the lookup '{used.name}' needs an input")
 

@@ -21,6 +21,9 @@ from sdmodel.formats.vensim.parsing.statements import AWAITS_DATA, Statements
 from sdmodel.model.expressions import Const, Expr, Lookup, Op
 from sdmodel.model.names import canonical, unknown
 
+# Seeking the name that was meant goes over the whole model. More than these are missing data.
+_MOST_SLIPS = 100
+
 
 def declare_exogenous(statements: Statements, ranges: Ranges) -> list[Definition]:
     """Vensim takes a name that has no equation for a data variable."""
@@ -46,10 +49,11 @@ def explain_unknown(exogenous: list[Definition], statements: Statements, report:
     """One that no file feeds is as likely to be a slip of the pen."""
     declared = statements.definitions.keys() - {each.key for each in exogenous}
     names = [each.name for key, each in statements.definitions.items() if key in declared]
-    for each in exogenous:
-        if report.lacks(each.key):
-            cause = f"no data file has it, and {unknown('variable', each.name, names)}"
-            report.lack(each.name, each.line, cause.partition(" Choose from")[0])
+    unfed = sorted((each for each in exogenous if report.lacks(each.key)), key=lambda x: x.line)
+    for count, each in enumerate(unfed):
+        alike = names if count < _MOST_SLIPS else []
+        cause = f"no data file has it, and {unknown('variable', each.name, alike)}"
+        report.lack(each.name, each.line, cause.partition(" Choose from")[0])
 
 
 def function_of(scope: Scope, causes: Node) -> Expr:

@@ -77,6 +77,7 @@ def read_variable(
     for part, subscripts in parts:
         others = tuple(each for _, each in parts[:-1]) if part is element else ()
         piece = Piece(Unreadable(), part.line, subscripts, others)
+        piece.stand_in = Level(Unreadable()) if element.tag == "stock" else None
         definition.pieces.append(piece)
         with report.about(definition.name, part.line):
             equation = parse_equation(part.text_of("eqn") or element.text_of("eqn"))
@@ -134,7 +135,7 @@ def _listed_equations(
     if len(equations) != math.prod(map(len, labels)):
         raise Refusal(f"it has {len(equations)} equations, which is not one for each cell")
     cells = zip(equations, itertools.product(*labels), strict=True)
-    return [(Element("element", each.line, children=[each]), cell) for each, cell in cells]
+    return [(Element("element", each.line, children=(each,)), cell) for each, cell in cells]
 
 
 def read_curve(table: Element) -> Curves:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NoReturn
@@ -31,15 +32,28 @@ class Element:
     tag: str
     line: int
     attributes: dict[str, str] = field(default_factory=dict)
-    children: list[Element] = field(default_factory=list)
+    children: tuple[Element, ...] = ()
     text: str = ""
 
+    def __post_init__(self) -> None:
+        self._indexed: tuple[Element, ...] = ()
+        self._by_tag: dict[str, list[Element]] = {}
+
     def all(self, *path: str) -> list[Element]:
-        found = [child for child in self.children if child.tag == path[0]]
-        return [each for child in found for each in child.all(*path[1:])] if path[1:] else found
+        found = self._tagged(path[0])
+        return [each for child in found for each in child.all(*path[1:])] if path[1:] else [*found]
 
     def first(self, *path: str) -> Element | None:
-        return next(iter(self.all(*path)), None)
+        found = self.all(*path) if path[1:] else self._tagged(path[0])
+        return found[0] if found else None
+
+    def _tagged(self, tag: str) -> Sequence[Element]:
+        """Indexed, since a model may have thousands of children, and each may ask of it."""
+        if self._indexed is not self.children:
+            self._indexed, self._by_tag = self.children, {}
+            for child in self.children:
+                self._by_tag.setdefault(child.tag, []).append(child)
+        return self._by_tag.get(tag, ())
 
     def text_of(self, *path: str) -> str:
         child = self.first(*path)
@@ -95,8 +109,9 @@ def parse_document(text: str, report: Report, offset: int = 0) -> Element:
 def _parse(text: str, report: Report, offset: int) -> Element:
     parser = expat.ParserCreate()
     parser.buffer_text = True
-    top = Element("", 0)
-    open_elements: list[tuple[Element, list[str]]] = [(top, [])]
+    top: list[Element] = []
+    # Each with its children and its text so far.
+    open_elements: list[tuple[Element, list[Element], list[str]]] = [(Element("", 0), top, [])]
 
     def refuse(cause: str) -> NoReturn:
         raise InputError(f"{report.origin(offset + parser.CurrentLineNumber)}: {cause}.")
@@ -106,19 +121,19 @@ def _parse(text: str, report: Report, offset: int) -> Element:
             refuse(f"elements are nested more than {MAX_NESTING} deep")
         plain = {_local(name): value for name, value in attributes.items()}
         element = Element(_local(tag), offset + parser.CurrentLineNumber, plain)
-        open_elements[-1][0].children.append(element)
-        open_elements.append((element, []))
+        open_elements[-1][1].append(element)
+        open_elements.append((element, [], []))
 
     def end(_: str) -> None:
-        element, chunks = open_elements.pop()
-        element.text = "".join(chunks).strip()
+        element, children, chunks = open_elements.pop()
+        element.children, element.text = tuple(children), "".join(chunks).strip()
 
     parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.CharacterDataHandler = lambda chunk: open_elements[-1][1].append(chunk)
+    parser.CharacterDataHandler = lambda chunk: open_elements[-1][2].append(chunk)
     parser.EntityDeclHandler = lambda *_: refuse("it declares an XML entity, which is not allowed")
     parser.SkippedEntityHandler = lambda *_: refuse("it uses an XML entity, which is not allowed")
     parser.Parse(text, True)
-    return top.children[0]
+    return top[0]
 
 
 def _escaped(text: str) -> str:

@@ -57,7 +57,7 @@ def _share_options(element: Element) -> None:
         if any(content != contents[0] for content in contents):
             raise Refusal(f"its cells differ in <{tag}>, which is not supported")
         if options and options[0] is not None:
-            element.children = [options[0], *element.children]
+            element.children = (options[0], *element.children)
 
 
 def _input(member: Member, source: Member, report: Report) -> Entity:

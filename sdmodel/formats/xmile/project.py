@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from sdmodel.files.text import read_bytes
@@ -24,9 +25,13 @@ class File:
     text: str
 
     def model(self, name: str) -> Element | None:
-        models = self.root.all("model")
-        named = (each for each in models if canonical(plain_name(each.get("name"))) == name)
-        return next(named, None)
+        return self._models.get(name)
+
+    @cached_property
+    def _models(self) -> dict[str, Element]:
+        """The first of each name."""
+        models = reversed(self.root.all("model"))
+        return {canonical(plain_name(each.get("name"))): each for each in models}
 
     @property
     def main(self) -> Element | None:
@@ -96,7 +101,7 @@ class Project:
                 other = self.open(include.get("resource"), file).root
                 if other is not root:
                     named = [each for each in other.all("model") if each.get("name")]
-                    root.children += [*named, *other.all("behavior"), *other.all("sim_specs")]
+                    root.children += (*named, *other.all("behavior"), *other.all("sim_specs"))
         return file
 
 

@@ -182,7 +182,7 @@ class Sheets:
         along = (
             _listed("xpts", points) if len(points) == len(y.values) else Element("xscale", 0, span)
         )
-        graph = replace(old, children=[along, _listed("ypts", y.values)])
+        graph = replace(old, children=(along, _listed("ypts", y.values)))
         if old is member.element and not cell:
             member.element = graph
         else:
@@ -201,7 +201,7 @@ class Sheets:
         x, y = [time for time, _ in pairs], [value for _, value in pairs]
         if None in x or len(set(x)) < len(x):
             raise Refusal("each of its values needs a time of its own")
-        graph = Element("gf", 0, {"type": _SERIES[mark]}, [_listed("xpts", x), _listed("ypts", y)])
+        graph = Element("gf", 0, {"type": _SERIES[mark]}, (_listed("xpts", x), _listed("ypts", y)))
         self._write(member, cells[0], Element("eqn", 0, text="TIME"))
         self._write(member, cells[0], graph)
 
@@ -209,7 +209,7 @@ class Sheets:
         """Its <element>s, copied, since modules may share one model."""
         if member not in self._parts:
             element, dims = member.element, self._dims(member)
-            element.children = [replace(each) for each in element.children]
+            element.children = tuple(map(replace, element.children))
             cells = element.all("element")
             self._parts[member] = {_keys(subscripts_of(x, dims, self._ranges)): x for x in cells}
         return self._parts[member]
@@ -218,9 +218,9 @@ class Sheets:
         parts, owner, member.is_imported = self._parts_of(member), member.element, True
         if cell and _keys(cell) not in parts:
             parts[_keys(cell)] = Element("element", owner.line, {"subscript": ", ".join(cell)})
-            owner.children.append(parts[_keys(cell)])
+            owner.children += (parts[_keys(cell)],)
         owner = parts[_keys(cell)] if cell else owner
-        owner.children = [child, *(each for each in owner.children if each.tag != child.tag)]
+        owner.children = (child, *(each for each in owner.children if each.tag != child.tag))
 
 
 def _is_word(text: str) -> bool:

@@ -114,7 +114,7 @@ class Belt:
 
     def _state(self, role: str, initial: Expr, *inputs: Expr) -> Ref:
         """Over only the dimensions that it varies by, since arrayed belts often move as one."""
-        dims = merge(each.dims for each in (initial, *inputs))
+        dims = merge([each.dims for each in (initial, *inputs)])
         return self._scope.model.add(State(**self._scope.part(role, dims=dims), initial=initial))
 
     def _total(self, value: Expr) -> Expr:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, fields, replace
 
 from sdmodel.formats.builtins.vectors import reduced
+from sdmodel.formats.translation.draft import Draft
 from sdmodel.formats.translation.report import Refusal
 from sdmodel.formats.translation.syntax import Name
 from sdmodel.formats.xmile.document import Element
@@ -11,12 +12,9 @@ from sdmodel.formats.xmile.equations import parse_equation, plain_name
 from sdmodel.formats.xmile.scope import XmileScope
 from sdmodel.model.builtins.delays import inner_part
 from sdmodel.model.builtins.functions import maximum
-from sdmodel.model.dependence.dependencies import reads
 from sdmodel.model.expressions import Expr, Op, Ref
 from sdmodel.model.structure import Structure
 from sdmodel.model.variables import Auxiliary, Graph, Parameter, Variable
-
-_WITHIN_A_STEP = ["equation", "seed", "refine"]
 
 
 class Junction:
@@ -86,20 +84,20 @@ class Door:
     redirects: bool = True  # whether a queue sends what is refused to its overflow
 
 
-def hold_back(model: Structure, ref: Ref, most: Expr) -> None:
+def hold_back(model: Draft, ref: Ref, most: Expr) -> None:
     if isinstance(constant := model.variable(ref.key), Parameter) and constant.bounds[0] == 0:
         # Its bound stops an override, and this stops a policy.
         set_flow(model, ref, maximum(equation_of(model, ref), 0.0), is_limit=True)
     limit(model, ref, "min", maximum(most, 0.0))
 
 
-def limit(model: Structure, ref: Ref, operation: str, bound: Expr) -> None:
+def limit(model: Draft, ref: Ref, operation: str, bound: Expr) -> None:
     """A stock may start from the very flow that it limits, which then starts unlimited."""
     wanted = equation_of(model, ref)
     set_flow(model, ref, Op(operation, wanted, bound), is_limit=True)
     flow = model.variable(ref.key)
     assert isinstance(flow, Auxiliary)
-    if flow.initial is None and depends(model, bound, ref, at_start=True):
+    if flow.initial is None and model.depends(bound, ref, at_start=True):
         model.put(replace(flow, initial=wanted))
 
 
@@ -120,19 +118,3 @@ def set_flow(model: Structure, ref: Ref, equation: Expr, is_limit: bool = False)
         common = {each.name: getattr(flow, each.name) for each in fields(Variable)}
         flow = Auxiliary(**common, equation=equation)
     model.put(replace(flow, equation=equation, limits=flow.limits + 1 if is_limit else 0))
-
-
-def depends(model: Structure, value: Expr, on: Ref, at_start: bool = False) -> bool:
-    """Whether a value needs another within the same step, or before the first."""
-    pending, seen = reads(value), set()
-    while pending:
-        key = pending.pop()
-        if key == on.key:
-            return True
-        if key in seen or key not in model.variables:
-            continue
-        seen.add(key)
-        equations = model.variables[key].equations
-        needed = ["initial"] if at_start and "initial" in equations else _WITHIN_A_STEP
-        pending += reads(*(equations[role] for role in needed if role in equations))
-    return False

@@ -15,7 +15,6 @@ from sdmodel.formats.xmile.stocks.conveyors import Conveyor
 from sdmodel.formats.xmile.stocks.flows import (
     Door,
     Junction,
-    depends,
     equation_of,
     hold_back,
     limit,
@@ -44,6 +43,8 @@ class Network:
                     self._add(Junction(entity, scope_of(translator, entity)))
         self._fills = Counter(flow.key for each in self._junctions for flow in each.inflows)
         self._drains = Counter(flow.key for each in self._junctions for flow in each.outflows)
+        self._forced = {flow.key for each in self._processors for flow in each.outflows}
+        self._queued = {flow.key for each in self._queues for flow in each.outflows}
 
     def join(self) -> None:
         report = self._translator.report
@@ -61,7 +62,7 @@ class Network:
         for junction, queue in self._queues.items():
             with report.about(junction.stock.name, junction.entity.line):
                 queue.run(waiting)
-        discrete = [*self._processors, *self._queues]
+        discrete = self._processors | self._queues
         for junction in self._junctions:
             if junction.entity.non_negative and junction not in discrete:
                 self._limit_reversed_inflows(junction)
@@ -113,8 +114,7 @@ class Network:
 
     def _admit(self, junction: Junction, door: Door) -> dict[str, tuple[Door, Expr | None]]:
         """Hold back the inflows in turn. Returns the room for those that a queue will set."""
-        forced = {flow.key for each in self._processors for flow in each.outflows}
-        queued = {flow.key for each in self._queues for flow in each.outflows}
+        forced, queued = self._forced, self._queued
         unstoppable = [flow for flow in junction.inflows if flow.key in forced]
         if unstoppable and (door.options.tag == "oven" or _can_arrest(door)):
             raise Refusal(f"it may be shut, so a queue must come after '{unstoppable[0].name}'")
@@ -148,7 +148,7 @@ class Network:
                 and flow.dims == junction.stock.dims
             ):
                 others = [*inflows[:i], *(x for x in inflows[i + 1 :] if self._is_one_way(x.key))]
-                usable = [each for each in others if not depends(model, each, flow)]
+                usable = [each for each in others if not model.depends(each, flow)]
                 limit(
                     model, flow, "max", -maximum(junction.stock / DT + junction.total(usable), 0.0)
                 )
@@ -156,9 +156,7 @@ class Network:
     def _may_reverse(self, ref: Ref) -> bool:
         """Not a table or a constant above 0, which stay inputs, nor a flow set elsewhere."""
         entity, flow = self._entities[ref.key], self._model.variable(ref.key)
-        driven = any(
-            ref.key == x.key for each in (*self._processors, *self._queues) for x in each.outflows
-        )
+        driven = ref.key in self._forced or ref.key in self._queued
         if entity.non_negative or entity.source or entity.part_of or driven:
             return False
         return isinstance(flow, Auxiliary) or (
@@ -170,8 +168,8 @@ class Network:
         model, taken = self._model, list[Expr]()
         for outflow in junction.outflows:
             if self._can_hold_back(junction, outflow):
-                usable = [each for each in junction.inflows if not depends(model, each, outflow)]
-                earlier = [-each for each in taken if not depends(model, each, outflow)]
+                usable = [each for each in junction.inflows if not model.depends(each, outflow)]
+                earlier = [-each for each in taken if not model.depends(each, outflow)]
                 left = Op("add", junction.stock / DT, *map(junction.rate, usable), *earlier)
                 hold_back(model, outflow, self._shared(left, junction, outflow))
             taken.append(junction.rate(outflow))
