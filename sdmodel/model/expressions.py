@@ -261,6 +261,20 @@ class Reduce(Expr):
         return Reduce(self.kind, children[0], self.over)
 
 
+class Search(Reduce):
+    """The first position at which something is true, or the dimension's length if there is none.
+
+    `operand` is the position where it is true, and the length where not. So this is their least,
+    but the cells after the one that is found are not computed.
+    """
+
+    def __init__(self, operand: Expr, along: Dim) -> None:
+        super().__init__("min", operand, (along,))
+
+    def with_children(self, children: Sequence[Expr]) -> Expr:
+        return Search(children[0], *self.over)
+
+
 class Take(Expr):
     """Read `operand` at the positions that `picks` gives for some of its dimensions.
 

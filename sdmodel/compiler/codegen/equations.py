@@ -25,8 +25,10 @@ from sdmodel.model.expressions import (
     Position,
     Reduce,
     Ref,
+    Search,
     Take,
     is_fixed,
+    walk,
 )
 
 _MOST_UNROLLED = 2  # cells; writing out more made code no quicker, and compiling slower
@@ -99,6 +101,8 @@ class Equations:
                 return self.code.to_real(place[node.dims[0]])
             case ClockValue():
                 return self.workspace.get(node.field)
+            case Search():
+                return self._search(node, place)
             case Reduce():
                 return self._reduce(node, place)
             case Cases():
@@ -118,6 +122,8 @@ class Equations:
 
     def _operate(self, node: Op, place: Place) -> IR:
         code, children = self.code, node.children
+        if node.name == "otherwise" and any(isinstance(each, Search) for each in walk(children[1])):
+            return self._fall_back(node, place)
         values = [self.value(child, place) for child in children]
         if node.name == "pow" and isinstance(children[1], Const) and children[1].value == 2:
             return code.op("fmul", values[0], values[0])
@@ -165,6 +171,30 @@ class Equations:
                 result = self._keep_nan(result, node.operand, so_far)
             code.ir.store(result, total)
         return code.ir.load(total)
+
+    def _search(self, node: Search, place: Place) -> IR:
+        code, (along,) = self.code, node.over
+        none = float(len(along))
+        first, counter = code.local(code.widen(none)), code.local(0)
+        self._hoist(node.operand, {dim: index for dim, index in place.items() if dim != along})
+        with code.forever() as leave_if:
+            index, so_far = code.ir.load(counter), code.ir.load(first)
+            value = self.value(node.operand, {**place, along: index})
+            value = code.select(code.compare("==", so_far, none), value, so_far)
+            code.ir.store(value, first)
+            leave_if(code.every_lane(code.compare("!=", value, none)))
+            leave_if(code.compare("==", index, len(along) - 1))
+            code.ir.store(code.op("add", index, 1), counter)
+        return code.ir.load(first)
+
+    def _fall_back(self, node: Op, place: Place) -> IR:
+        """A search that is seldom needed is made only when it is."""
+        code, first = self.code, self.value(node.children[0], place)
+        result = code.local(code.widen(first))
+        with code.when(code.ir.not_(code.every_lane(code.compare("==", first, first))), False):
+            either = operate(code, "otherwise", first, self.value(node.children[1], place))
+            code.ir.store(code.widen(either), result)
+        return code.ir.load(result)
 
     def _choose(self, node: Cases, place: Place) -> IR:
         code = self.code

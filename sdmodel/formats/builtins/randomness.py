@@ -23,11 +23,11 @@ from sdmodel.model.builtins.functions import (
     where,
 )
 from sdmodel.model.dimensions import Dim
-from sdmodel.model.expressions import Const, Draw, Expr, Op, Position, Reduce, Value, as_expr
+from sdmodel.model.expressions import Const, Draw, Expr, Op, Position, Search, Value, as_expr
 
 UNBOUNDED = 1e300
 
-# Rejection sampling makes all its tries at once. With the least favourable parameters a try
+# Rejection sampling stops at the first try to pass. With the least favourable parameters a try
 # passes one time in five, so that all of them fail less than once in 10**12 draws.
 _TRIES = Dim("#try", range(128))
 _SECOND_TRIES = Dim("#second try", range(32))  # between narrow bounds, where most of them pass
@@ -118,7 +118,7 @@ class Tries:
         def first_of(tries: Tries, along: Dim) -> Expr:
             values = tries.values * stretch + shift
             fits = tries.passed & (values >= low) & (values <= high)
-            first = Reduce("min", where(fits, Position(along), len(along)), (along,))
+            first = Search(where(fits, Position(along), len(along)), along)
             return values.at(along, first)
 
         value = first_of(self, _TRIES)
