@@ -10,10 +10,10 @@ import numpy as np
 from benchmarks.cases import Case
 from benchmarks.timing import best, show
 from sdmodel.compiler import machine
+from sdmodel.compiler.build import Recipe, plan_for
 from sdmodel.compiler.codegen import ir
 from sdmodel.compiler.codegen.lanes import Code
 from sdmodel.compiler.codegen.operations import operate
-from sdmodel.compiler.kernel import Recipe, plan_for
 from sdmodel.compiler.planning.ordering import statements_of
 from sdmodel.model.expressions import Const, Expr, Lookup, Op, Ref, walk
 

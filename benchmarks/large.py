@@ -14,6 +14,7 @@ import pandas as pd
 import sdmodel as sd
 from benchmarks import cases, engines
 from benchmarks.timing import best, by_turns, judge, new_process, show
+from sdmodel.compiler.kernel import kernel_for_any
 
 _WARMING, _SEA = "Temperature change from preindustrial", "Sea Level Rise from 2000"
 _PEAK = "import resource; print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024)"
@@ -69,11 +70,14 @@ def felix(projects: Path) -> None:
 
     alone()
     show("at first", best(alone, 2))
-    waited = time.perf_counter()
-    model.ensemble(8, outputs=outputs)  # which compiles for as long as the optimiser is at work
-    show("(compiling for an ensemble)", time.perf_counter() - waited)
-    show("after a few runs", best(alone, 30))
-    ratio = 16 * by_turns(alone, lambda: model.ensemble(16, outputs=outputs, workers=1))
+    start = time.perf_counter()
+    while kernel_for_any(model, ("population",), "euler") and time.perf_counter() < start + 60:
+        alone()
+    show("(runs go on so until the output has a program of its own)", time.perf_counter() - start)
+    show("after that", best(alone, 30))
+    members = partial(model.ensemble, 16, outputs=outputs, workers=1)
+    ratio = 16 * by_turns(alone, members, 41)
+    show("a member of an ensemble", best(members) / 16)
     judge("against an ensemble's member", ratio, at_most=4)
 
 

@@ -18,8 +18,8 @@ _POINTERS = (
     "results",  # [saved step, result cell, member]
     "result_slots",
     "saved_steps",  # rising; the run ends at the last
-    "queue",  # [row, step, lane]: what the pipelines will deliver, NaN for nothing
-    "queue_start",  # [row, step]
+    "queue",  # [step, row, lane]: what the pipelines will deliver, NaN for nothing
+    "queue_start",  # [step, row]
     "faults",  # [member]: not 0 where a value was not finite
     "cancelled",  # a flag that another thread may set
 )

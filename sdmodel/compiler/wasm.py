@@ -9,12 +9,11 @@ from dataclasses import dataclass
 
 from sdmodel import cache
 from sdmodel.compiler import machine
+from sdmodel.compiler.build import Recipe, key_for, write_ir
 from sdmodel.compiler.codegen.ir import Fma
 from sdmodel.compiler.job import ENTRY
-from sdmodel.compiler.kernel import Recipe, code_version, write_ir
 from sdmodel.compiler.planning.layout import Layout
 from sdmodel.memory import collector_paused
-from sdmodel.model.fingerprint import fingerprint
 from sdmodel.model.structure import Structure
 
 LANES = 2  # doubles in WebAssembly's one width of vector
@@ -29,7 +28,7 @@ class Module:
 
 
 def module_for(model: Structure, recipe: Recipe) -> Module:
-    key = cache.key_of([fingerprint(model), code_version(), repr((recipe, _TARGET))])
+    key = key_for(model, recipe, _TARGET)
     if stored := cache.read("code", key):
         module: Module = pickle.loads(stored)
         return module

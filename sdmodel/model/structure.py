@@ -111,6 +111,12 @@ class Structure:
         twin.programs, twin.migrated_level = self.programs, self.migrated_level
         return twin
 
+    def bare(self, first: Iterable[str] = ()) -> "Structure":
+        """The clock and the variables alone, with those of these keys before the others."""
+        model = Structure(self.name, self.clock)
+        model._variables = {key: self._variables[key] for key in first} | self._variables
+        return model
+
     def without(self, names: Iterable[str]) -> Self:
         """A copy that lacks some variables, which nothing else may use."""
         twin = self.copy()

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sdmodel.compiler.build import Recipe, plan_for
 from sdmodel.compiler.job import FAULT_IN_SETUP
-from sdmodel.compiler.kernel import Recipe, kernel_for, plan_for
+from sdmodel.compiler.kernel import kernel_for
 from sdmodel.compiler.planning.ordering import Recurrence, Statement, Task
 from sdmodel.compiler.planning.plan import Plan
 from sdmodel.model.changes.overrides import Draws

@@ -120,7 +120,7 @@ class Execution:
         return self._scratch.get_nowait()[0].reshape(-1, self.kernel.lanes)
 
     def last_queue(self) -> Floats:
-        """[row, step], as a run of one member left it."""
+        """[step, row], as a run of one member left it."""
         return self._scratch.get_nowait()[1].reshape(self._arrays["queue_start"].shape)
 
     def array(self, name: str) -> np.ndarray:

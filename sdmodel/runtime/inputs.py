@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from sdmodel.compiler.build import graphs_of
 from sdmodel.compiler.codegen.tables import pack
-from sdmodel.compiler.kernel import Kernel, graphs_of
+from sdmodel.compiler.kernel import Kernel
 from sdmodel.model.changes.overrides import Draws, Overrides
 from sdmodel.model.dimensions import Floats, Ints
 from sdmodel.model.variables import Parameter, Variable, inner_name
@@ -32,16 +33,16 @@ def tables(kernel: Kernel, request: Request) -> tuple[Floats, Ints]:
 def queue(kernel: Kernel, request: Request, horizon: int) -> Floats:
     """What the pipelines hold at the first step."""
     if request.resume is None or not kernel.layout.pipelines:
-        return np.full((kernel.layout.queue_rows, horizon), np.nan)
+        return np.full((horizon, kernel.layout.queue_rows), np.nan)
     pipelines = map(request.model.variable, kernel.layout.pipelines)
-    return np.vstack([request.resume.queue(each, horizon) for each in pipelines])
+    return np.vstack([request.resume.queue(each, horizon) for each in pipelines]).T.copy()
 
 
 def in_transit(kernel: Kernel, left: Floats, step: int) -> dict[str, list[tuple[int, int, float]]]:
     """The reverse: from the queue that a run has left, what is due after this step."""
     found = {}
     for key, first in kernel.layout.pipelines.items():
-        rows = left[first : first + kernel.layout.levels[key]]
+        rows = left.T[first : first + kernel.layout.levels[key]]
         due = np.argwhere(~np.isnan(rows)).tolist()
         found[key] = [(cell, when, rows[cell, when]) for cell, when in due if when > step]
     return found

@@ -8,9 +8,10 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 from sdmodel.compiler import wasm
+from sdmodel.compiler.build import Recipe, graphs_of
 from sdmodel.compiler.codegen.tables import pack
 from sdmodel.compiler.job import FIELDS
-from sdmodel.compiler.kernel import Recipe, declared_inputs, graphs_of
+from sdmodel.compiler.kernel import declared_inputs
 from sdmodel.model.changes.baseline import twin_name, twinned, with_twin
 from sdmodel.model.changes.overrides import Draws, Overrides, read_overrides
 from sdmodel.model.dependence.causes import influences, mentions

@@ -8,8 +8,8 @@ from small_study import small_model
 
 import sdmodel as sd
 from sdmodel.compiler import machine
-from sdmodel.compiler.kernel import kernel_for
-from sdmodel.compiler.tiers import Tiers
+from sdmodel.compiler.build import Recipe
+from sdmodel.compiler.kernel import Tiers, kernel_for, kernel_for_any
 from sdmodel.model.fingerprint import fingerprint
 from sdmodel.runtime.request import make_request
 
@@ -18,6 +18,7 @@ from sdmodel.runtime.request import make_request
 def compiles(tmp_path, monkeypatch):
     """Runs a newly declared model, and says whether LLVM had to compile it."""
     monkeypatch.setenv("SDMODEL_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setattr("sdmodel.compiler.background._WORKERS", set())  # of other tests
     calls, assemble = [], machine.assemble
     monkeypatch.setattr(machine, "assemble", lambda *given: calls.append(1) or assemble(*given))
 
@@ -78,11 +79,11 @@ def test_it_is_keyed_by_the_equations_and_not_by_the_values(compiles):
 
 
 def test_quick_code_is_optimised_once_it_is_run_again(compiles, monkeypatch):
-    monkeypatch.setattr("sdmodel.compiler.kernel._LONG_CODE", 0)
+    monkeypatch.setattr("sdmodel.compiler.build._LONG_CODE", 0)
     model = small_model()
     expected, _, _ = (model.run().to_frame() for _ in range(3))
     tiers = kernel_for(model, make_request(model).outputs, 1, "euler").program.call
-    assert tiers._worker.wait() == 0
+    assert tiers._later._worker.wait() == 0
     assert model.run().to_frame().equals(expected)
     assert tiers._call is tiers._optimised.call
     fresh = small_model()
@@ -92,7 +93,7 @@ def test_quick_code_is_optimised_once_it_is_run_again(compiles, monkeypatch):
 
 
 def test_a_large_model_compiles_once_for_any_outputs(compiles, monkeypatch):
-    monkeypatch.setattr("sdmodel.compiler.kernel._MANY_VARIABLES", 1)
+    monkeypatch.setattr("sdmodel.compiler.build._MANY_VARIABLES", 1)
     model = small_model()
     whole = model.run()
     with monkeypatch.context() as patch:
@@ -103,3 +104,17 @@ def test_a_large_model_compiles_once_for_any_outputs(compiles, monkeypatch):
     assert model.run(outputs=["smokers"])["smokers"].equals(whole["smokers"])
     model.aux("circle", model.ref("circle") + 1)
     assert model.run(outputs=["smokers"])["smokers"].equals(whole["smokers"])
+
+
+def test_outputs_that_are_run_again_get_a_program_of_their_own(compiles, monkeypatch):
+    monkeypatch.setattr("sdmodel.compiler.build._MANY_VARIABLES", 1)
+    model, recipe = small_model(), Recipe(("hazard",), 1, "euler")
+    expected, *_ = (model.run(outputs=["hazard"]).to_frame() for _ in range(4))
+    whole = kernel_for_any(model, recipe.outputs, "euler")
+    assert model.programs["own", recipe]._worker.wait() == 0
+    monkeypatch.delattr(machine, "assemble")
+    for each in (model, small_model()):  # the second finds it in the cache
+        assert each.run(outputs=["hazard"]).to_frame().equals(expected)
+        assert kernel_for_any(each, recipe.outputs, "euler") is None
+        assert kernel_for(each, recipe.outputs, 1, "euler").layout.size < whole.layout.size
+    assert "smokers" in model.run(outputs=["smokers"]).to_frame().columns[0]

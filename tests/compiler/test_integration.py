@@ -60,7 +60,7 @@ def test_an_element_may_be_computed_from_the_one_before():
 
 
 def test_code_does_not_grow_with_the_number_of_cells():
-    from sdmodel.compiler.kernel import Recipe, write_ir
+    from sdmodel.compiler.build import Recipe, write_ir
 
     def lines(cells):
         age = sd.Dim("age", range(cells))

@@ -13,8 +13,9 @@ import pytest
 from random_models import random_model
 
 from sdmodel.compiler import machine
+from sdmodel.compiler.build import Recipe, write_ir
 from sdmodel.compiler.job import FIELDS, Job
-from sdmodel.compiler.kernel import Recipe, kernel_for, write_ir
+from sdmodel.compiler.kernel import kernel_for
 from sdmodel.model.changes.overrides import read_draws
 from sdmodel.runtime.execution import Execution
 from sdmodel.runtime.request import make_request
@@ -45,7 +46,7 @@ def test_hasty_code_agrees_to_the_bit(case, busy, monkeypatch, tmp_path):
     model, expected = case
     monkeypatch.setattr("sdmodel.compiler.codegen.statements._BUSY_TURNS", busy)
     monkeypatch.setenv("SDMODEL_CACHE", str(tmp_path))
-    monkeypatch.setattr("sdmodel.compiler.kernel._LONG_CODE", 0)
+    monkeypatch.setattr("sdmodel.compiler.build._LONG_CODE", 0)
     hasty = copy.deepcopy(model)
     np.testing.assert_array_equal(hasty.ensemble(DRAWS).to_frame(), expected)
     np.testing.assert_array_equal(hasty.run(DRAWS.loc[0]).to_frame(), expected[:7])

@@ -9,7 +9,7 @@ import pytest
 
 import sdmodel as sd
 from benchmarks.shapes import SHAPES
-from sdmodel.compiler.kernel import Recipe, write_ir
+from sdmodel.compiler.build import Recipe, write_ir
 from sdmodel.formats.translation.draft import Draft
 from sdmodel.model.expressions import Op, Ref
 from sdmodel.model.variables import Auxiliary

@@ -54,19 +54,19 @@ INTEGRATORS = {"euler": euler, "rk4": rk4}
 
 def deliver(workspace: Workspace, pipeline: Pipeline, queue: IR, horizon: IR, step: IR) -> None:
     """Queue what a pipeline sends now, and make what arrives at the next step its next value."""
-    code, layout = workspace.code, workspace.layout
+    code, layout, rows = workspace.code, workspace.layout, workspace.layout.queue_rows
     for cell in code.count(size_of(pipeline.dims)):
         sent, lag, following = (
             code.offset(cell, plus=workspace.first(inner_name(role, pipeline.key)))
             for role in ("sent", "lag", "next")
         )
-        now = code.offset(code.offset(cell, plus=layout.pipelines[pipeline.key]), horizon, step)
+        now = code.offset(step, rows, code.offset(cell, plus=layout.pipelines[pipeline.key]))
         # The queue's last place lies past the end of the run, and takes all that would come later.
         longest = code.to_real(code.op("sub", horizon, step, 1))
         steps = code.op("fadd", workspace.load(lag), 0.5 + 1e-9)
         steps = code.select(code.compare(">", steps, 1.0), steps, 1.0)
         steps = code.to_int(code.select(code.compare("<", steps, longest), steps, longest))
-        places = code.offset(code.op("add", now, steps), code.lanes, code.lane_numbers())
+        places = code.offset(code.offset(steps, rows, now), code.lanes, code.lane_numbers())
         amounts = workspace.load(sent)
         for lane in range(code.lanes):
             place, amount = code.address(queue, code.lane(places, lane)), code.lane(amounts, lane)
@@ -75,6 +75,6 @@ def deliver(workspace: Workspace, pipeline: Pipeline, queue: IR, horizon: IR, st
                 amount = code.select(code.is_nan(waiting), amount, code.op("fadd", waiting, amount))
             code.ir.store(amount, place)
         due = code.ir.load(
-            code.address(queue, code.offset(now, plus=1), code.reals), typ=code.reals
+            code.address(queue, code.offset(now, plus=rows), code.reals), typ=code.reals
         )
         workspace.store(following, code.select(code.is_nan(due), workspace.load(following), due))

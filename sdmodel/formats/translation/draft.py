@@ -23,12 +23,6 @@ class Draft(Structure):
         self.history.append(ref.key)
         return ref
 
-    def finished(self, first: Iterable[str]) -> Structure:
-        """The model, with these variables before the others."""
-        model = Structure(self.name, self.clock)
-        model._variables = {key: self._variables[key] for key in first} | self._variables
-        return model
-
     def depends(self, value: Expr, on: Ref, at_start: bool = False) -> bool:
         """Whether a value needs another within the same step, or before the first.
 

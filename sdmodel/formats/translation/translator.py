@@ -75,7 +75,7 @@ class Translator:
             self.model.put(replace(built[key], fixed_because=reason))
         for key, reason in self._held.items():
             self.model.put(replace(built[key], steady_because=reason))
-        model = self.model.finished(key for key in self.definitions if key in built)
+        model = self.model.bare(key for key in self.definitions if key in built)
         model.ranges = dict(self.ranges.dims)
         self._check_lookups_are_called(model)
         self.report.raise_problems()
