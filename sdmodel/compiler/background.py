@@ -17,23 +17,22 @@ from typing import Generic, TypeVar
 
 Made = TypeVar("Made")
 
-_ASKINGS = 3
 _LOCK = threading.Lock()
 _WORKERS: "weakref.WeakSet[subprocess.Popen[bytes]]" = weakref.WeakSet()
 
 
 class Background(Generic[Made]):
-    """Work that starts once it has been asked for a few times, and no other is under way."""
+    """Work that starts once it has been asked for so many times, and no other is under way."""
 
-    def __init__(self) -> None:
-        self._asked, self._begun = 0, False
+    def __init__(self, askings: int) -> None:
+        self._askings_left, self._begun = askings, False
         self._worker: subprocess.Popen[bytes] | None = None
 
     def result(self, work: Callable[[], Callable[[], Made]]) -> Made | None:
         """`work` gives the function to call. Its result comes once, and never if it fails."""
         with _LOCK, contextlib.suppress(OSError, zlib.error):  # the caller can do without
-            self._asked += 1
-            due = self._asked >= _ASKINGS and not self._begun
+            self._askings_left -= 1
+            due = self._askings_left <= 0 and not self._begun
             if due and all(each.poll() is not None for each in _WORKERS):
                 self._begun = True
                 self._start(pickle.dumps(work()))

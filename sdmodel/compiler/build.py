@@ -88,18 +88,18 @@ def _module(
 
 
 @collector_paused()
-def make_build(model: Structure, recipe: Recipe, is_awaited: bool = True) -> Build:
-    """While someone waits for it, only the busy loops of long code are optimised."""
+def make_build(model: Structure, recipe: Recipe, effort: machine.Effort = "usual") -> Build:
+    """With the usual effort, which someone waits for, long code is hasty but for its busy loops."""
     module, plan, layout = _module(model, recipe)
     source = str(module)
     long = source.count("\n") > _LONG_CODE * recipe.lanes
-    hasty = is_awaited and (long or (recipe.lanes == 1 and is_large(model)))
+    hasty = effort == "usual" and (long or (recipe.lanes == 1 and is_large(model)))
     slots = [layout.slots[each.key] + np.arange(size_of(each.dims)) for each in plan.outputs]
     busy = {name for name, each in module.functions.items() if each.is_busy}
-    parts = (
-        zip(module.split(busy), (False, True), strict=True) if hasty and busy else [(source, hasty)]
-    )
-    images = [machine.assemble(text, machine.host(), in_haste) for text, in_haste in parts]
+    parts: dict[machine.Effort, str] = {"hasty" if hasty else effort: source}
+    if hasty and busy:
+        parts["usual"], parts["hasty"] = module.split(busy)
+    images = [machine.assemble(text, machine.host(), each) for each, text in parts.items()]
     later = zlib.compress(source.encode(), 1) if hasty else b""
     return Build(layout, layout.constants(), np.concatenate(slots), images, later)
 

@@ -28,6 +28,8 @@ from sdmodel.model.structure import Structure
 from sdmodel.model.variables import Graph, Parameter
 
 _CACHE_BYTES = 12_000_000
+# The runs after which hasty code is optimised, and after which outputs get a program of their own.
+_A_FEW, _MANY = 3, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,13 +101,13 @@ def declared_inputs(model: Structure, layout: Layout) -> Floats:
 
 
 def _has_own(model: Structure, recipe: Recipe) -> bool:
-    """A few outputs that are asked for again and again get a program that computes no others."""
+    """Outputs that are run again and again get a thorough program that computes no others."""
     programs, host = model.programs, machine.host()
-    if recipe in programs or len(recipe.outputs) > len(model.variables) / 2:
-        return recipe in programs
+    if recipe in programs:
+        return True
     build = None if ("own", recipe) in programs else recall(key_for(model, recipe, host))
-    later = programs.setdefault(("own", recipe), Background[Build]())
-    if made := later.result(lambda: partial(make_build, model.bare(), recipe, False)):
+    later = programs.setdefault(("own", recipe), Background[Build](_MANY))
+    if made := later.result(lambda: partial(make_build, model.bare(), recipe, "thorough")):
         keep(key_for(model, recipe, host), build := made)
     if build and not build.unoptimised:
         programs[recipe] = build, machine.Program(build.images, ENTRY)
@@ -127,7 +129,7 @@ class Tiers:
 
     def __init__(self, call: Callable[[int], object], build: Build, key: str) -> None:
         self._call, self._build, self._key = call, build, key
-        self._later = Background[Build]()
+        self._later = Background[Build](_A_FEW)
 
     def __call__(self, job: int) -> object:
         if build := self._later.result(lambda: self._build.optimised):

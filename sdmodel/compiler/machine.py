@@ -5,9 +5,11 @@ import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
 import llvmlite.binding as llvm
+
+Effort = Literal["hasty", "usual", "thorough"]
 
 # llvmlite shares one LLVM context between all its users.
 _LOCK = threading.RLock()
@@ -36,14 +38,22 @@ def host() -> Target:
     return Target(llvm.get_process_triple(), llvm.get_host_cpu_name(), features)
 
 
-def assemble(source: str, target: Target, hasty: bool = False) -> bytes:
-    """Hasty code takes a twentieth of the time to make, and gives the same numbers more slowly."""
+def assemble(source: str, target: Target, effort: Effort = "usual") -> bytes:
+    """All give the same numbers. Haste takes a twentieth of the usual time, and
+    thoroughness three to ten times as long."""
     with _LOCK:
-        machine = _machine(target, hasty)
+        machine = _machine(target, effort == "hasty")
         module = llvm.parse_assembly(source)
         module.triple, module.data_layout = target.triple, str(machine.target_data)
         module.verify()
-        if not hasty:
+        if effort == "thorough":
+            # It works on several cells at once, where an ensemble works on several members.
+            options = llvm.PipelineTuningOptions(speed_level=1)
+            options.loop_vectorization = options.slp_vectorization = options.loop_unrolling = True
+            options.loop_interleaving = False
+            builder = llvm.create_pass_builder(machine, options)
+            builder.getModulePassManager().run(module, builder)
+        elif effort == "usual":
             # Equations are shared and hoisted as they are written, so a few passes are enough.
             passes = llvm.create_new_module_pass_manager()
             passes.add_sroa_pass()

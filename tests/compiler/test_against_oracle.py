@@ -6,6 +6,11 @@ from hypothesis import strategies as st
 from oracle import simulate
 from random_models import random_model
 
+import sdmodel as sd
+from sdmodel.compiler import machine
+from sdmodel.compiler.build import Recipe, make_build
+from sdmodel.compiler.job import ENTRY
+from sdmodel.model.expressions import Search
 from sdmodel.runtime import runs
 from sdmodel.runtime.request import make_request
 
@@ -50,3 +55,24 @@ def test_leaving_out_other_outputs_changes_nothing(seed, name):
     model = random_model(seed)
     alone = model.run(outputs=[name], times=[1.5, 2.5])
     np.testing.assert_array_equal(alone.to_numpy(name), model.run().to_numpy(name)[[2, 6]])
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_thorough_code_agrees_to_the_bit(seed):
+    model, thorough = random_model(seed), random_model(seed)
+    recipe = Recipe(make_request(model).outputs, 1, model.clock.method)
+    build = make_build(model, recipe, "thorough")
+    thorough.programs[recipe] = build, machine.Program(build.images, ENTRY)
+    np.testing.assert_array_equal(thorough.run().to_frame(), model.run().to_frame())
+    assert thorough.derived[recipe].layout is build.layout
+
+
+@pytest.mark.parametrize("lanes", [1, 4])
+def test_a_search_finds_the_first_and_looks_no_further(lanes):
+    m, along = sd.Model("m", start=0, stop=0), sd.Dim("try", range(6))
+    wanted, at = m.param("wanted", 0), sd.position(along)
+    passes = (at >= wanted) & (sd.sqrt(wanted + 1 - at) >= 0)  # NaN two places after the first
+    m.aux("first", Search(sd.where(passes, at, 6), along))
+    draws = pd.DataFrame({"wanted": [0, 5, 2, 9, 3]})
+    found = runs.ensemble(make_request(m), draws, lanes=lanes).to_numpy("first")
+    assert found.ravel().tolist() == [0, 5, 2, 6, 3]

@@ -14,7 +14,7 @@ def _no_other_work(monkeypatch):
 
 
 def begun(work):
-    later = Background()
+    later = Background(3)
     assert [later.result(lambda: work) for _ in range(3)] == [None] * 3
     return later
 

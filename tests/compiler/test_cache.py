@@ -109,8 +109,10 @@ def test_a_large_model_compiles_once_for_any_outputs(compiles, monkeypatch):
 def test_outputs_that_are_run_again_get_a_program_of_their_own(compiles, monkeypatch):
     monkeypatch.setattr("sdmodel.compiler.build._MANY_VARIABLES", 1)
     model, recipe = small_model(), Recipe(("hazard",), 1, "euler")
-    expected, *_ = (model.run(outputs=["hazard"]).to_frame() for _ in range(4))
     whole = kernel_for_any(model, recipe.outputs, "euler")
+    expected, *_ = (model.run(outputs=["hazard"]).to_frame() for _ in range(3))
+    assert whole.program.call._later._worker.wait() == 0
+    assert all(model.run(outputs=["hazard"]).to_frame().equals(expected) for _ in range(6))
     assert model.programs["own", recipe]._worker.wait() == 0
     monkeypatch.delattr(machine, "assemble")
     for each in (model, small_model()):  # the second finds it in the cache

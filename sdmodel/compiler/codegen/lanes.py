@@ -143,7 +143,9 @@ class Code:
     def call_outside(self, name: str, *values: IR) -> IR:
         """Call a function of reals that LLVM or the C library provides."""
         result, types = values[0].type, ", ".join(each.type for each in values)
-        self.module.declarations[name] = f'declare {result} @"{name}"({types}) nounwind readnone'
+        # LLVM would turn some calls into others, such as pow(2, x) into exp2(x), which may differ.
+        traits = "nounwind readnone" + ("" if name.startswith("llvm.") else " nobuiltin")
+        self.module.declarations[name] = f'declare {result} @"{name}"({types}) {traits}'
         return self.ir.call(name, result, values)
 
     def call_shared(self, name: str, body: Callable[..., IR], result: IR, *values: IR) -> IR:
@@ -152,7 +154,7 @@ class Code:
         name += "." + "".join("v" if is_varying(each) else "u" for each in values)
         if name not in self.module.functions:
             code = Code(self.module, name, self.lanes, result, [each.type for each in values])
-            code.ir.linkage = "internal"
+            code.ir.linkage, code.ir.attributes = "internal", "noinline"
             code.ir.ret(body(code, *code.args))
         return self.ir.call(name, result, values)
 

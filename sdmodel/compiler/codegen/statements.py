@@ -41,6 +41,7 @@ def write_phases(
         code = Code(module, f"{phase}.{number}", lanes, VOID, [POINTER] * len(ARGUMENTS))
         code.ir.linkage, code.ir.argument_attributes = "internal", "noalias"
         code.ir.attributes = "alignstack(64)"  # or spilled vectors straddle cache lines
+        code.ir.attributes += " noinline"  # which would undo the cutting
         code.ir.is_busy = phase != "setup" and _is_busy(tasks[0])
         equations = Equations(Workspace(code, code.args[0], layout), plan.uniform)
         _Writer(equations, strict, passing.get((phase, number), set())).write(tasks)
