@@ -76,3 +76,19 @@ def test_a_search_finds_the_first_and_looks_no_further(lanes):
     draws = pd.DataFrame({"wanted": [0, 5, 2, 9, 3]})
     found = runs.ensemble(make_request(m), draws, lanes=lanes).to_numpy("first")
     assert found.ravel().tolist() == [0, 5, 2, 6, 3]
+
+
+def test_sharing_places_and_ordering_depth_first_change_nothing(monkeypatch, tmp_path):
+    def stocks(seed):
+        model = random_model(seed)
+        outputs = [each.name for each in model.shown() if each.kind in ("stock", "state")]
+        values = model.ensemble(3, outputs=outputs).to_frame().to_numpy().tobytes()
+        return values, sum(x[0].layout.size for k, x in model.programs.items() if type(k) is Recipe)
+
+    expected, sizes = zip(*map(stocks, range(10)), strict=True)
+    monkeypatch.setenv("SDMODEL_CACHE", str(tmp_path))
+    monkeypatch.setattr("sdmodel.compiler.planning.reuse._FEWEST_CELLS", 1)
+    monkeypatch.setattr("sdmodel.compiler.planning.ordering._CELLS_IN_CACHE", 0)
+    found, smaller = zip(*map(stocks, range(10)), strict=True)
+    assert found == expected
+    assert sum(smaller) < sum(sizes)

@@ -10,6 +10,7 @@ from typing import get_args
 import numpy as np
 
 from sdmodel.compiler.planning.plan import Plan
+from sdmodel.compiler.planning.reuse import shared_places
 from sdmodel.model.clock import Method
 from sdmodel.model.dimensions import Floats, size_of
 from sdmodel.model.expressions import ClockField, Interpolation, Lookup
@@ -52,7 +53,10 @@ class Layout:
         self.stage_sum = self._region(("sum", staged))
         for name in _REGISTERS:
             self.reserve(inner_name("register", name), 1)
+        places = {} if strict else shared_places(plan)  # a diagnosis looks at every value
         for statement in plan.statements():
+            if statement.key in places:
+                self.slots[statement.key] = self.slots[places[statement.key]]
             self.reserve(statement.key, size_of(statement.dims))
             if statement.refine is not None:
                 self.reserve(inner_name("refined", statement.key), size_of(statement.dims))

@@ -8,7 +8,7 @@ import numpy as np
 
 from sdmodel.compiler.planning.slicing import slice_order
 from sdmodel.errors import ModelError
-from sdmodel.model.dependence.circles import by_level, is_circle
+from sdmodel.model.dependence.circles import by_level, groups, is_circle
 from sdmodel.model.dependence.dependencies import (
     Cell,
     CellReader,
@@ -24,6 +24,7 @@ from sdmodel.model.expressions import Expr
 from sdmodel.model.variables import Auxiliary, State, Stock, Variable
 
 MAX_RECURRENT_CELLS = 1_000_000
+_CELLS_IN_CACHE = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,12 +71,17 @@ def schedule(statements: Mapping[str, Statement], wanted: Collection[str]) -> li
     every = {key: each.needs for key, each in statements.items()}
     keys = upstream(every, wanted)
     needs = {key: own for key, own in every.items() if key in keys}
-    # Level by level, so that neighbours are independent and the processor can overlap them.
+    if sum(size_of(statements[key].dims) for key in needs) <= _CELLS_IN_CACHE:
+        ordered = by_level(needs)  # so that the processor can overlap neighbours
+    else:  # depth first, so that an array is read soon after it is filled
+        rank = {key: i for i, key in enumerate(needs)}
+        first = {key: needs[key] for key in wanted if key in needs} | needs
+        ordered = [sorted(group, key=rank.__getitem__) for group in groups(first)]
     return [
         _recurrence({key: statements[key] for key in group})
         if is_circle(group, needs)
         else statements[group[0]]
-        for group in by_level(needs)
+        for group in ordered
     ]
 
 
