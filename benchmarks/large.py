@@ -13,6 +13,7 @@ import pandas as pd
 
 import sdmodel as sd
 from benchmarks import cases, engines
+from benchmarks.shapes import SHAPES
 from benchmarks.timing import best, by_turns, judge, new_process, show
 from sdmodel.compiler.kernel import kernel_for_any
 
@@ -121,28 +122,29 @@ def exchange(case: cases.Case) -> None:
 
 
 def equations(folder: Path) -> None:
-    print("A Vensim file of many equations, loaded and compiled")
-    few, many = (partial(_first_result, _chain_file(count, folder)) for count in (1000, 10_000))
-    few()  # which brings in what is imported
-    rounds = [(statistics.mean(few() for _ in range(10)), many()) for _ in range(7)]
-    for i, what in enumerate(("1,000 equations", "10,000 equations")):
-        show(f"{what}, processor time", statistics.median(each[i] for each in rounds))
-    judge("at 10 times the equations", statistics.median(b / a for a, b in rounds), at_most=10)
-
-
-def _chain_file(count: int, folder: Path) -> Path:
-    lines = ["x0 = INTEG(1, 0)", "INITIAL TIME = 0", "FINAL TIME = 1", "TIME STEP = 1"]
-    for i in range(1, count):
-        equation = f"x{i - 1} * 0.5 + MIN(x{i // 2}, {i})"
-        lines.append(f"x{i} = INTEG({equation}, 1)" if i % 10 == 0 else f"x{i} = {equation}")
-    path = folder / f"equations{count}.mdl"
-    path.write_text("".join(f"{line} ~~|\n" for line in lines), encoding="utf-8")
-    return path
+    """In one process, where nothing but the work is timed, and in a new one, as a user waits."""
+    print("Files of 1,000 and 10,000 equations, loaded and compiled")
+    for name, shape in SHAPES.items():
+        few, many = (shape(count, folder) for count in (1000, 10_000))
+        _first_result(few)  # which brings in what is imported
+        rounds = [
+            (statistics.mean(_first_result(few) for _ in range(10)), _first_result(many))
+            for _ in range(5)
+        ]
+        show(f"{name}: 10,000, processor time", statistics.median(b for _, b in rounds))
+        judge("against 1,000", statistics.median(b / a for a, b in rounds), at_most=10)
+        judge("the same in a new process", _waited_for(many) / _waited_for(few), at_most=10)
 
 
 def _first_result(path: Path) -> float:
     os.environ["SDMODEL_CACHE"] = tempfile.mkdtemp(dir=path.parent)
     gc.collect()  # so that no turn pays for the one before
     start = time.process_time()
-    sd.load(path).run()
+    _load(path).run()
     return time.process_time() - start
+
+
+def _waited_for(path: Path) -> float:
+    code = f"import sdmodel; sdmodel.load({str(path)!r}).run()"
+    caches = ({"SDMODEL_CACHE": tempfile.mkdtemp(dir=path.parent)} for _ in range(3))
+    return statistics.median(new_process(code, cache)[0] for cache in caches)

@@ -49,12 +49,6 @@ def delays(count: int, folder: Path) -> Path:
     return _vensim(folder / f"delays{count}", ["x0 = Time", *lines])
 
 
-def missing_data(count: int, folder: Path) -> Path:
-    """It opens, but only what needs no data can be run."""
-    lines = [f"x{i} = data{i}" for i in range(count)]
-    return _vensim(folder / f"missing{count}", ["x = Time", *lines])
-
-
 def non_negative_stocks(count: int, folder: Path) -> Path:
     """Stella's default. Each flow may take what the one before it brings in the same step."""
     links = (
@@ -83,5 +77,5 @@ def elements(count: int, folder: Path) -> Path:
 
 SHAPES: dict[str, Callable[[int, Path], Path]] = {
     each.__name__: each
-    for each in (scalars, arrays, delays, missing_data, non_negative_stocks, modules, elements)
+    for each in (scalars, arrays, delays, non_negative_stocks, modules, elements)
 }

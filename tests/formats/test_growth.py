@@ -6,6 +6,7 @@ import warnings
 
 import networkx as nx
 import pytest
+from model_files import mdl_text
 
 import sdmodel as sd
 from benchmarks.shapes import SHAPES
@@ -35,10 +36,16 @@ def lines_run(path):
     return count
 
 
-@pytest.mark.parametrize("shape", SHAPES)
+def missing_data(count, folder):
+    path = folder / f"missing{count}.mdl"
+    path.write_text(mdl_text("\n".join(f"x{i} = data{i}" for i in range(count))), encoding="utf-8")
+    return path
+
+
+@pytest.mark.parametrize("shape", [*SHAPES.values(), missing_data])
 def test_each_further_equation_takes_no_more_steps_than_those_before(shape, tmp_path):
-    lines_run(SHAPES[shape](30, tmp_path))  # which brings in what is imported
-    few, more, most = (lines_run(SHAPES[shape](n, tmp_path)) for n in (120, 240, 360))
+    lines_run(shape(30, tmp_path))  # which brings in what is imported
+    few, more, most = (lines_run(shape(n, tmp_path)) for n in (120, 240, 360))
     assert most - more <= 1.03 * (more - few)
 
 
