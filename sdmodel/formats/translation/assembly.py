@@ -42,12 +42,11 @@ def translator_for(
 ) -> Translator:
     """A translator that reads equations in one format's way."""
 
-    def assemble(definition: Definition, layout: Layout) -> Variable:
+    def assemble(translator: Translator, definition: Definition, layout: Layout) -> Variable:
         return _Assembly(translator, scope_type, definition, layout).variable()
 
     functions = {key: MacroFunction(macro) for key, macro in macros.items()}
-    translator = Translator(report, ranges, definitions, functions, library, assemble)
-    return translator
+    return Translator(report, ranges, definitions, functions, library, assemble)
 
 
 @dataclass

@@ -42,7 +42,7 @@ class Translator:
         definitions: Iterable[Definition],
         macros: Mapping[str, Lowering],
         library: Library,
-        assemble: Callable[[Definition, Layout], Variable],
+        assemble: Callable[["Translator", Definition, Layout], Variable],
     ) -> None:
         self.report, self.ranges, self.macros = report, ranges, macros
         self.library, self._assemble = library, assemble
@@ -202,7 +202,7 @@ class Translator:
             definition = self.definitions[key]
             try:
                 with self.report.about(definition.name, definition.line):
-                    variable = self._assemble(definition, self.layouts[key])
+                    variable = self._assemble(self, definition, self.layouts[key])
                     lacks = self.report.lacks(key)
                     self.model.add(replace(variable, lacks=lacks) if lacks else variable)
             except TooLarge as error:
