@@ -13,7 +13,7 @@ _MOST_LISTED = 12
 _MOST_JUDGED = 16
 
 
-@lru_cache(maxsize=65536)
+@lru_cache(maxsize=2**18)  # a large model has that many inner parts, and goes over them in turn
 def canonical(name: str) -> str:
     """Fold a name as Vensim does: case, quotes, and spaces against underscores do not matter."""
     folded = unicodedata.normalize("NFC", name).replace('"', "").casefold()
