@@ -4,6 +4,7 @@ It is done in another process, where it holds no lock of ours, and can be stoppe
 """
 
 import contextlib
+import io
 import pickle
 import subprocess
 import sys
@@ -13,7 +14,7 @@ import weakref
 import zlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import IO, Generic, TypeVar
 
 Made = TypeVar("Made")
 
@@ -27,10 +28,12 @@ class Background(Generic[Made]):
     def __init__(self, askings: int) -> None:
         self._askings_left, self._begun = askings, False
         self._worker: subprocess.Popen[bytes] | None = None
+        self._answer: IO[bytes] = io.BytesIO()
 
     def result(self, work: Callable[[], Callable[[], Made]]) -> Made | None:
         """`work` gives the function to call. Its result comes once, and never if it fails."""
-        with _LOCK, contextlib.suppress(OSError, zlib.error):  # the caller can do without
+        # The caller can do without, and pickling a user's own objects may raise anything.
+        with _LOCK, contextlib.suppress(Exception):
             self._askings_left -= 1
             due = self._askings_left <= 0 and not self._begun
             if due and all(each.poll() is not None for each in _WORKERS):

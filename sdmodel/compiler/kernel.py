@@ -63,7 +63,10 @@ def kernel_for_any(model: Structure, outputs: tuple[str, ...], method: Method) -
 
     It computes every variable, and so may fail where a program for these outputs would not.
     """
-    if not is_large(model) or _has_own(model, Recipe(outputs, 1, method)):
+    own = Recipe(outputs, 1, method)
+    if is_large(model) and own not in model.programs:
+        _seek_own(model, own)
+    if not is_large(model) or own in model.programs:
         return None
     key = ("any", outputs, method)
     if key not in model.derived:
@@ -100,18 +103,18 @@ def declared_inputs(model: Structure, layout: Layout) -> Floats:
     return inputs
 
 
-def _has_own(model: Structure, recipe: Recipe) -> bool:
+def _seek_own(model: Structure, recipe: Recipe) -> None:
     """Outputs that are run again and again get a thorough program that computes no others."""
-    programs, host = model.programs, machine.host()
-    if recipe in programs:
-        return True
-    build = None if ("own", recipe) in programs else recall(key_for(model, recipe, host))
-    later = programs.setdefault(("own", recipe), Background[Build](_MANY))
-    if made := later.result(lambda: partial(make_build, model.bare(), recipe, "thorough")):
-        keep(key_for(model, recipe, host), build := made)
+    if ("own", recipe) not in model.programs:
+        model.programs["own", recipe] = Background[Build](_MANY - 1)
+        build = recall(key_for(model, recipe, machine.host()))
+    else:
+        later = model.programs["own", recipe]
+        build = later.result(lambda: partial(make_build, model.bare(), recipe, "thorough"))
+        if build:
+            keep(key_for(model, recipe, machine.host()), build)
     if build and not build.unoptimised:
-        programs[recipe] = build, machine.Program(build.images, ENTRY)
-    return recipe in programs
+        model.programs[recipe] = build, machine.Program(build.images, ENTRY)
 
 
 def _load(model: Structure, recipe: Recipe) -> tuple[Build, machine.Program]:
@@ -130,6 +133,7 @@ class Tiers:
     def __init__(self, call: Callable[[int], object], build: Build, key: str) -> None:
         self._call, self._build, self._key = call, build, key
         self._later = Background[Build](_A_FEW)
+        self._optimised: machine.Program | None = None  # whose code lasts only as long as it does
 
     def __call__(self, job: int) -> object:
         if build := self._later.result(lambda: self._build.optimised):

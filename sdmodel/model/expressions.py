@@ -265,7 +265,7 @@ class Search(Reduce):
     """The first position at which something is true, or the dimension's length if there is none.
 
     `operand` is the position where it is true, and the length where not. So this is their least,
-    but the cells after the one that is found are not computed.
+    but the cells after the one that is found are not computed, and a NaN in them does not count.
     """
 
     def __init__(self, operand: Expr, along: Dim) -> None:

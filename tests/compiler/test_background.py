@@ -32,6 +32,10 @@ def test_work_that_fails_or_prints_gives_nothing(work):
     assert [later.result(None), later.result(None)] == [None, None]
 
 
+def test_work_that_cannot_be_pickled_gives_nothing():
+    assert begun(lambda: 1).result(None) is None
+
+
 def test_one_waits_for_another():
     first, second = begun(partial(time.sleep, 60)), begun(int)
     assert second._worker is None

@@ -275,6 +275,16 @@ def test_draws_between_bounds_that_few_would_fall_in(folder):
             assert (draws <= point).mean() == approx(expected, abs=0.03)
 
 
+def test_a_beta_draw_is_not_spoilt_by_a_later_try_that_underflows(folder):
+    draws = np.array(
+        columns(folder.mdl("x = RANDOM BETA(0, 1, 0.001, 0.001, 0, 1, 0)", stop=19999))["x"]
+    )
+    share = np.diff(stats.beta(0.001, 0.001).cdf([0.01, 0.99])).item()
+    assert ((draws > 0.01) & (draws < 0.99)).mean() == approx(
+        share, abs=3 * (share / 20_000) ** 0.5
+    )
+
+
 def test_the_area_inverse_and_slope_of_a_vector(folder):
     model = folder.mdl("""
         p: p1, p2, p3
