@@ -9,6 +9,7 @@ import numpy as np
 
 import sdmodel as sd
 from sdmodel.model.dimensions import Floats
+from sdmodel.model.expressions import Expr, Op, rewrite
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,15 @@ def queensland(folder: Path) -> Case:
         "attempt_fraction_per_contact",
         "parental_smoking_ratio",
     ]
-    return _exported(sd.load("queensland"), inputs, "adult_daily_smoking", folder)
+    # A draw is its own business as usual. An export would have peers compute a second one.
+    model = sd.load("queensland")
+    for variable in list(model.variables.values()):
+        model.put(variable.rewritten(lambda root: rewrite(root, _without_baseline)))
+    return _exported(model, inputs, "adult_daily_smoking", folder)
+
+
+def _without_baseline(node: Expr) -> Expr:
+    return node.children[0] if isinstance(node, Op) and node.name == "baseline" else node
 
 
 def chain_model(stocks: int) -> sd.Model:
