@@ -41,7 +41,7 @@ def write_phases(
         code = Code(module, f"{phase}.{number}", lanes, VOID, [POINTER] * len(ARGUMENTS))
         code.ir.linkage, code.ir.argument_attributes = "internal", "noalias"
         code.ir.attributes = "alignstack(64)"  # or spilled vectors straddle cache lines
-        code.ir.attributes += " noinline"  # which would undo the cutting
+        code.ir.attributes += " noinline"  # or LLVM joins the pieces again
         code.ir.is_busy = phase != "setup" and _is_busy(tasks[0])
         equations = Equations(Workspace(code, code.args[0], layout), plan.uniform)
         _Writer(equations, strict, passing.get((phase, number), set())).write(tasks)
@@ -72,10 +72,8 @@ def _passing(plan: Plan, pieces: Mapping[Piece, Sequence[Task]]) -> dict[Piece, 
     shared = {each.key for each in (*plan.outputs, *plan.stocks, *plan.states)}
     scalars: dict[Piece, set[str]] = {}
     for piece, tasks in pieces.items():
-        plain = (task for task in tasks if isinstance(task, Statement) and task.refine is None)
-        scalars[piece] = {
-            each.key for each in plain if not each.dims and each.key == each.variable.key
-        }
+        plain = (task for task in tasks if isinstance(task, Statement) and task.is_plain)
+        scalars[piece] = {each.key for each in plain if not each.dims}
         needs = {key for task in tasks for each in statements_of(task) for key in each.needs}
         shared |= needs - scalars[piece]
     return {piece: keys - shared for piece, keys in scalars.items()}

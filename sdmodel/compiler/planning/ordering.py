@@ -39,6 +39,11 @@ class Statement:
     rounds: int = 0
     checked: bool = True  # whether a NaN or an infinity in it is a fault
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is a variable's own value, filled in one go. The driver reads inner names."""
+        return self.refine is None and self.key == self.variable.key
+
     @cached_property
     def needs(self) -> list[str]:
         refining = [] if self.refine is None else reads(self.refine)

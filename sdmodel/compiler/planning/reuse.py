@@ -21,17 +21,15 @@ def shared_places(plan: Plan) -> dict[str, str]:
     free: dict[int, list[str]] = defaultdict(list)  # by size
     ending: dict[int, list[tuple[int, str]]] = defaultdict(list)  # by turn
     for turn, task in enumerate(step):
-        if isinstance(task, Statement) and _is_passing(task) and task.key not in kept:
-            size = size_of(task.dims)
+        if (
+            isinstance(task, Statement)
+            and task.is_plain
+            and task.key not in kept
+            and (size := size_of(task.dims)) >= _FEWEST_CELLS
+        ):
             if free[size]:
                 places[task.key] = free[size].pop()
             ending[last_use.get(task.key, turn)].append((size, places.get(task.key, task.key)))
         for size, place in ending.pop(turn, ()):
             free[size].append(place)
     return places
-
-
-def _is_passing(statement: Statement) -> bool:
-    """Whether it is filled at once, and only equations read it. The driver reads inner names."""
-    is_plain = statement.refine is None and statement.key == statement.variable.key
-    return is_plain and size_of(statement.dims) >= _FEWEST_CELLS
