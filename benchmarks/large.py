@@ -133,7 +133,8 @@ def equations(folder: Path) -> None:
         ]
         show(f"{name}: 10,000, processor time", statistics.median(b for _, b in rounds))
         judge("against 1,000", statistics.median(b / a for a, b in rounds), at_most=10)
-        judge("the same in a new process", _waited_for(many) / _waited_for(few), at_most=10)
+        waited = by_turns(partial(_in_new_process, many), partial(_in_new_process, few), 3)
+        judge("the same in a new process", waited, at_most=10)
 
 
 def _first_result(path: Path) -> float:
@@ -144,7 +145,6 @@ def _first_result(path: Path) -> float:
     return time.process_time() - start
 
 
-def _waited_for(path: Path) -> float:
+def _in_new_process(path: Path) -> None:
     code = f"import sdmodel; sdmodel.load({str(path)!r}).run()"
-    caches = ({"SDMODEL_CACHE": tempfile.mkdtemp(dir=path.parent)} for _ in range(3))
-    return statistics.median(new_process(code, cache)[0] for cache in caches)
+    new_process(code, {"SDMODEL_CACHE": tempfile.mkdtemp(dir=path.parent)})
